@@ -1,0 +1,1 @@
+"""Combinatorial algorithms on integer arrays. Labels, dates and files stay outside."""

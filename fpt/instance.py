@@ -1,0 +1,117 @@
+"""A restless path query as arrays, and the ways to derive one query from another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fpt.ordering import group_starts, sort_order
+from fpt.types import UNLIMITED, Array
+
+NO_TARGET = -1
+
+
+class Instance(NamedTuple):
+    """Arcs sorted by (tail, depart), with times in [0, 2^62), and the rules for a path."""
+
+    first: Array  # The arcs out of v are first[v]:first[v + 1].
+    tail: Array
+    head: Array
+    depart: Array
+    arrive: Array
+    max_wait: Array  # One per vertex.
+    min_wait: int
+    max_hops: int
+    source: int
+    target: int
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.max_wait)
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.tail)
+
+
+class Derived(NamedTuple):
+    """An instance made from another one, and the arc there that each of its arcs stands for."""
+
+    instance: Instance
+    origin: Array
+
+    def then(self, later: "Derived") -> "Derived":
+        """Compose with an instance derived from this one."""
+        return Derived(later.instance, self.origin[later.origin])
+
+
+def make_instance(
+    tail: Array,
+    head: Array,
+    depart: Array,
+    arrive: Array,
+    *,
+    max_wait: Array,
+    source: int,
+    target: int = NO_TARGET,
+    min_wait: int = 0,
+    max_hops: int | None = None,
+    first: Array | None = None,
+) -> Instance:
+    """Give arcs that are sorted by (tail, depart) the types that the kernels are compiled for."""
+
+    def typed(values: Array, dtype: type) -> Array:
+        return np.require(values, dtype, ["C", "W"])
+
+    return Instance(
+        typed(group_starts(tail, len(max_wait)) if first is None else first, np.int64),
+        typed(tail, np.int32),
+        typed(head, np.int32),
+        typed(depart, np.int64),
+        typed(arrive, np.int64),
+        typed(max_wait, np.int64),
+        int(min_wait),
+        UNLIMITED if max_hops is None else min(int(max_hops), UNLIMITED),
+        int(source),
+        int(target),
+    )
+
+
+def restrict(instance: Instance, arcs: Array) -> Derived:
+    """Keep these arcs, given in ascending order, and renumber the vertices that remain."""
+    tail, head, depart = instance.tail[arcs], instance.head[arcs], instance.depart[arcs]
+    used = np.zeros(instance.vertex_count, np.bool_)
+    used[tail] = used[head] = used[instance.source] = True
+    has_target = instance.target != NO_TARGET
+    used[instance.target] |= has_target
+    number = np.cumsum(used, dtype=np.int32) - np.int32(1)
+    max_wait = instance.max_wait[used]
+    tail = number[tail]
+    smaller = instance._replace(
+        first=group_starts(tail, len(max_wait)),
+        tail=tail,
+        head=number[head],
+        depart=depart,
+        arrive=depart if instance.arrive is instance.depart else instance.arrive[arcs],
+        max_wait=max_wait,
+        source=int(number[instance.source]),
+        target=int(number[instance.target]) if has_target else NO_TARGET,
+    )
+    return Derived(smaller, arcs.astype(np.int32, copy=False))
+
+
+def reverse(instance: Instance) -> Derived:
+    """Run time backwards. The paths of the result are those of the instance, read from the end."""
+    last = instance.arrive.max(initial=0)
+    depart = last - instance.arrive
+    order = sort_order(instance.head, depart)
+    tail, depart = instance.head[order], depart[order]
+    mirrored = instance._replace(
+        first=group_starts(tail, instance.vertex_count),
+        tail=tail,
+        head=instance.tail[order],
+        depart=depart,
+        arrive=depart if instance.arrive is instance.depart else last - instance.depart[order],
+        source=instance.target,
+        target=instance.source,
+    )
+    return Derived(mirrored, order)

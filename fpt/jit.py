@@ -1,0 +1,89 @@
+"""How kernels are compiled, cached and stopped."""
+
+import logging
+import sys
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import intrinsic
+
+from fpt.types import Array, Stopped
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+as_int: Any = np.int64
+"""Widens an array entry in a kernel, so that its callees are compiled for one type only."""
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Tells whoever follows the log why this run is slow. A cache hit raises no event."""
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("fpt."):
+            logging.getLogger("fpt").info("compiling the kernels; later runs start faster")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
+@cache
+def _fingerprint(module: str) -> int:
+    """Checksum of a module and of the modules of this package that it imports from."""
+    namespace = vars(sys.modules[module])
+    homes = {getattr(value, "__module__", None) for value in namespace.values()}
+    checksum = zlib.crc32(Path(namespace["__file__"]).read_bytes())
+    for home in sorted(home for home in homes if isinstance(home, str) and home != module):
+        if home.startswith("fpt."):
+            checksum = zlib.crc32(str(_fingerprint(home)).encode(), checksum)
+    return checksum
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba, without the GIL, and cache on disk wherever that is possible."""
+    # Numba keeps a cached caller when only a callee in another file has changed. The cache
+    # file is named after the function, so a fingerprint in the name rules that out.
+    function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # No writable cache folder.
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def inline(function: Function) -> Function:
+    """A small helper that is compiled into each kernel that calls it."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@intrinsic
+def _read_flag(_context: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 1)
+
+    return numba.uint8(flag), generate
+
+
+@inline
+def stopped(stop: Array) -> bool:
+    """Poll the stop flag. The load is atomic, so it cannot be hoisted out of a loop."""
+    return bool(_read_flag(stop) != 0)  # type: ignore[call-arg]
+
+
+def new_flag() -> Array:
+    """A stop flag. Another thread sets its one element to end a computation."""
+    return np.zeros(1, np.uint8)
+
+
+def raise_if_stopped(stop: Array) -> None:
+    """Call after each kernel: what a stopped kernel returns is incomplete."""
+    if stop[0]:
+        raise Stopped

@@ -1,0 +1,18 @@
+"""Names shared by all the algorithms. Importing this module does not import Numba."""
+
+from typing import Any
+
+import numpy.typing as npt
+
+Array = npt.NDArray[Any]
+
+UNLIMITED = 2**30
+"""A hop count that stands for "no limit" and for "cannot be reached"."""
+
+
+class Stopped(Exception):
+    """The stop flag was raised before there was an answer."""
+
+
+class TooLarge(Exception):
+    """The algorithm's parameter is beyond its limit. The message gives the value."""
