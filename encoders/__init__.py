@@ -1,0 +1,1 @@
+"""SAT and CP-SAT models on integer arrays. They share no code with `fpt`."""

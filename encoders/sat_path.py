@@ -1,0 +1,117 @@
+"""The `sat` engine for paths: a variable per arc, decided by CaDiCaL.
+
+Some arc leaves the source, a chosen arc into an inner vertex needs a chosen arc out of it in
+its window, and at most one chosen arc enters each vertex. Following arcs from the source can
+then never repeat a vertex, so nothing has to forbid cycles.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from encoders.cnf import Formula
+from encoders.problem import Array, ModelTooLarge, PathProblem
+from encoders.pruning import prune
+
+ENCODING = 1
+"""Saved proofs name the encoding that they refute. Any change to the clauses needs a new
+number, and the old encoding has to stay available to check the old proofs."""
+
+MAX_COUNTER = 20_000_000
+_SOLVER = "cadical195"
+_SPELLED_OUT = 24  # Windows up to this size also get the direct clause, which propagates more.
+
+
+class Encoding(NamedTuple):
+    """Variable `i + 1` stands for arc `i` of the pruned problem, arc `kept[i]` of the given one."""
+
+    formula: Formula
+    pruned: PathProblem
+    kept: Array
+    visited: Array  # A variable for each vertex that a hop may leave.
+
+
+def _continue_forwards(formula: Formula, problem: PathProblem, arcs: Array) -> Array:
+    """Make each chosen arc go on. Returns a literal per vertex that is left: "it is left"."""
+    order, low, high = problem.successors()
+    ordered, tails = arcs[order], problem.tail[order]
+    opens = np.r_[True, tails[1:] != tails[:-1]]
+    # A ladder per vertex: `left[i]` says it is left by one of its arcs up to place i. It gives
+    # "at most one", and any window is two rungs, so the size is linear whatever delta is.
+    left = formula.new_variables(len(arcs))
+    earlier = np.where(opens, 0, np.roll(left, 1))
+    formula.add(-ordered, left)
+    formula.add(-left, earlier, ordered)
+    formula.add(-earlier[~opens], left[~opens])
+    formula.add(-earlier[~opens], -ordered[~opens])
+
+    inner = problem.head != problem.target
+    wide = inner & (high > low)
+    formula.add(-arcs[wide], left[high[wide] - 1])
+    wide[wide] = ~opens[low[wide]]
+    formula.add(-arcs[wide], -earlier[low[wide]])
+    for size in range(_SPELLED_OUT + 1):
+        narrow = np.flatnonzero(inner & (high - low == size))
+        places = low[narrow, None] + np.arange(size)
+        onward = problem.head[order[places]] != problem.tail[narrow, None]
+        formula.add(-arcs[narrow], *(ordered[places] * onward).T)
+
+    is_left: Array = left[np.r_[opens[1:], True]]
+    formula.add_one(is_left[tails[opens] == problem.source])
+    return is_left
+
+
+def encode(problem: PathProblem) -> Encoding:
+    """A formula that is satisfiable exactly if there is a restless path."""
+    pruned, kept = prune(problem)
+    formula = Formula()
+    if not len(kept):
+        contradiction = formula.new_variables(1)
+        formula.add(np.r_[contradiction, -contradiction])
+        return Encoding(formula, pruned, kept, kept)
+    arcs = formula.new_variables(len(kept))
+    is_left = _continue_forwards(formula, pruned, arcs)
+    is_entered = _continue_forwards(formula, pruned.mirrored(), arcs)
+    _, leaves, enters = np.intersect1d(
+        np.unique(pruned.tail), np.unique(pruned.head), return_indices=True
+    )
+    formula.add(-is_left[leaves], is_entered[enters])
+    formula.add(is_left[leaves], -is_entered[enters])
+    if problem.max_hops is not None and problem.max_hops < len(is_left):
+        if (size := problem.max_hops * len(is_left)) > MAX_COUNTER:
+            raise ModelTooLarge(
+                f"the hop counter needs {size:,} variables; the limit is {MAX_COUNTER:,}"
+            )
+        formula.at_most(is_left, problem.max_hops)
+    return Encoding(formula, pruned, kept, is_left)
+
+
+def _new_solver(with_proof: bool) -> Any:
+    from pysat.solvers import Solver  # Checking a proof needs the encoding and no solver.
+
+    return Solver(name=_SOLVER, with_proof=with_proof)
+
+
+def _solve(encoding: Encoding, solver: Any) -> list[int] | None:
+    solver.append_formula(encoding.formula.clauses())
+    if not solver.solve():
+        return None
+    chosen = np.flatnonzero(np.array(solver.get_model()[: len(encoding.kept)]) > 0)
+    return [int(encoding.kept[arc]) for arc in encoding.pruned.trace(chosen)]
+
+
+def find_path(problem: PathProblem) -> list[int] | None:
+    """The arcs of a restless path, or None. Only ending the process interrupts this."""
+    with _new_solver(with_proof=False) as solver:
+        return _solve(encode(problem), solver)
+
+
+def refute(problem: PathProblem) -> tuple[str, str] | None:
+    """The formula as DIMACS and a DRAT proof against it, or None if there is a path."""
+    encoding = encode(problem)
+    with _new_solver(with_proof=True) as solver:
+        if _solve(encoding, solver) is not None:
+            return None
+        # The final empty clause is implicit when propagation alone refutes.
+        steps = [*(solver.get_proof() or []), "0"]
+    return "".join(encoding.formula.dimacs()), "\n".join(steps) + "\n"
