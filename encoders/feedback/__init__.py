@@ -1,0 +1,1 @@
+"""Feedback sets as covering problems whose cycle constraints are added as needed."""

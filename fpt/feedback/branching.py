@@ -1,0 +1,249 @@
+"""LP-branching for group feedback vertex set, in O*(4^k) time (Iwata, Wahlström, Yoshida).
+
+The kept vertices grow as one connected set, which the reductions merge into a single root. A
+neighbour of the root is kept if that leaves the LP as it is, and deleted if that lowers it by 1.
+Otherwise both branches narrow the gap between k and the LP by at least a half.
+"""
+
+import math
+from collections.abc import Callable, Generator
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+
+from fpt.feedback.blocks import smallest_part
+from fpt.feedback.graph import FIXED, FREE, GONE, TAKEN, Bounds, Edges, Graph, Report
+from fpt.feedback.lagrangian import priced_bound
+from fpt.feedback.lower import lower_bound
+from fpt.feedback.reductions import Reduced, reduce, reduce_again, reduce_with
+from fpt.feedback.relaxation import twice_lp
+from fpt.feedback.upper import good_solution
+from fpt.jit import kernel, raise_if_stopped
+from fpt.types import UNLIMITED, Array
+
+Solution = list[int] | None
+# A step of the search yields the steps that it needs and is sent their solutions. Python's own
+# stack would not hold the depth.
+Step = Generator[Any, Any, Any]
+
+_WORTH_PRICING = 16
+_REMEMBERED_PARTS = 500_000
+_MOST_EFFORT = 3 * 10**7
+
+
+def _run(step: Step) -> Any:
+    stack, value = [step], None
+    while stack:
+        try:
+            stack.append(stack[-1].send(value))
+            value = None
+        except StopIteration as finished:
+            stack.pop()
+            value = finished.value
+    return value
+
+
+@kernel
+def _choose(graph: Graph) -> tuple[int, int]:
+    """The root, or -1, and the vertex to branch on: its neighbour of highest degree."""
+    count = len(graph.status)
+    score, seen_from = np.zeros(count), np.full(count, -1)
+    root = -1
+    for vertex in range(count):
+        for slot in range(graph.first[vertex], graph.first[vertex + 1]):
+            near = graph.other[slot]
+            # Deleting it helps more where an edge is double or a neighbour is about to reduce.
+            score[vertex] += (
+                1
+                + (seen_from[near] == vertex)
+                + 0.5 * (graph.first[near + 1] - graph.first[near] <= 4)
+            )
+            seen_from[near] = vertex
+        if graph.status[vertex] == FIXED and (root < 0 or score[vertex] > score[root]):
+            root = vertex
+    if root < 0:
+        return root, int(score.argmax())
+    best = graph.other[graph.first[root]]
+    for slot in range(graph.first[root], graph.first[root + 1]):
+        if score[graph.other[slot]] > score[best]:
+            best = graph.other[slot]
+    return root, best
+
+
+class _Search:
+    def __init__(self, all_bad: bool, seed: int, stop: Array) -> None:
+        self.all_bad, self.seed, self.stop = all_bad, seed, stop
+        self.parts: dict[bytes, tuple[list[int], int]] = {}  # A solution and a lower bound.
+
+    def bound(self, node: Reduced | None, below: int) -> int:
+        if node is None:
+            return UNLIMITED
+        taken = len(node.taken)
+        return taken + lower_bound(node.graph, self.all_bad, below - taken, self.stop)
+
+    def best_bound(self, node: Reduced) -> int:
+        priced = (
+            priced_bound(node.graph, self.all_bad, UNLIMITED, self.stop)[0]
+            if len(node.graph.status)
+            else 0
+        )
+        return max(self.bound(node, UNLIMITED), len(node.taken) + priced)
+
+    def heuristic(self, graph: Graph, thoroughness: int) -> list[int]:
+        effort = min(thoroughness * len(graph.other), _MOST_EFFORT)
+        return good_solution(graph, self.all_bad, effort, self.seed, self.stop)
+
+    def optimum(self, node: Reduced | None, below: int) -> Step:
+        """A minimum solution of a part, if it is smaller than `below`."""
+        if node is None:
+            return None
+        graph, below = node.graph, below - len(node.taken)
+        # The same part comes loose under many different choices elsewhere.
+        shape = (
+            graph.name,
+            graph.status,
+            graph.first,
+            graph.other,
+            *([] if self.all_bad else [graph.label]),
+        )
+        key = blake2b(b"".join(array.tobytes() for array in shape), digest_size=24).digest()
+        if key not in self.parts:
+            if len(self.parts) > _REMEMBERED_PARTS:
+                self.parts.clear()
+            size = len(graph.status)
+            guess = self.heuristic(graph, size if size > 30 else 0)
+            self.parts[key] = guess, self.bound(Reduced(graph, []), len(guess))
+        best, lower = self.parts[key]
+        if lower < (wanted := min(below, len(best))):
+            better = yield self.improve(Reduced(graph, []), wanted)
+            best, lower = (best, wanted) if better is None else (better, len(better))
+            self.parts[key] = best, lower
+        return node.taken + best if len(best) < below else None
+
+    def detach_parts(self, node: Reduced, below: int) -> Step:
+        """Solve the parts that hang on a cut vertex, until one block is left."""
+        while len((split := smallest_part(node.graph))[0]):
+            (part, cut), graph = split, node.graph
+            outside = np.ones(len(graph.status), np.bool_)
+            outside[part] = False
+            gone = np.append(part, cut) if cut >= 0 else part
+            room = (
+                below
+                - len(node.taken)
+                - self.bound(reduce_with(graph, gone, GONE, self.stop), below)
+            )
+            solution = yield self.optimum(reduce_with(graph, outside, GONE, self.stop), room)
+            if solution is None:
+                return None
+            removed, shared = part, []
+            if cut >= 0:
+                # Deleting the cut vertex costs one more, and helps the rest too. So it stays
+                # only if the part has as small a solution with it.
+                status = graph.status.copy()
+                status[outside], status[cut] = GONE, FIXED
+                with_cut = reduce_again(graph, status, self.stop)
+                deletable = graph.status[cut] == FREE
+                keeping = yield self.optimum(with_cut, len(solution) + 1 if deletable else room)
+                if keeping is not None:
+                    solution = keeping
+                elif deletable:
+                    removed, shared = gone, [int(graph.name[cut])]
+                else:
+                    return None
+            rest = reduce_with(graph, removed, GONE, self.stop)
+            assert rest is not None
+            node = Reduced(rest.graph, node.taken + solution + shared + rest.taken)
+        return node
+
+    def branches(self, graph: Graph, below: int) -> list[tuple[Reduced, int]]:
+        """The children that may hold a better solution, with their lower bounds."""
+        if len(graph.status) >= _WORTH_PRICING:
+            bound, status = priced_bound(graph, self.all_bad, below, self.stop)
+            if bound >= below:
+                return []
+            if (status != graph.status).any():
+                child = reduce_again(graph, status, self.stop)
+                return [(child, self.bound(child, below))] if child else []
+        root, vertex = _choose(graph)
+        children = [reduce_with(graph, vertex, status, self.stop) for status in (TAKEN, FIXED)]
+        bounds = [self.bound(child, below) for child in children]
+        if root >= 0 and max(bounds) < below:
+            status = graph.status.copy()
+            degree = int(graph.first[root + 1] - graph.first[root])
+            # A half on each neighbour is feasible, so the LP is known once it gets there.
+            value, exact = twice_lp(graph, status, root, min(degree, 2 * below - 1), self.stop)
+            if value >= 2 * below - 1:
+                return []
+            if exact or value == degree:
+                status[vertex] = FIXED
+                if twice_lp(graph, status, root, value + 1, self.stop) == (value, True):
+                    bounds[0] = below
+                else:
+                    status[vertex] = GONE
+                    if twice_lp(graph, status, root, value - 1, self.stop) == (value - 2, True):
+                        bounds[1] = below
+        return [
+            (child, bound)
+            for child, bound in zip(children, bounds, strict=True)
+            if child and bound < below
+        ]
+
+    def improve(
+        self, node: Reduced, below: int, found: Callable[[list[int]], None] | None = None
+    ) -> Step:
+        """A minimum solution if it is smaller than `below`. `found` hears of each on the way."""
+        raise_if_stopped(self.stop)
+        block = yield from self.detach_parts(node, below)
+        if block is None or len(block.taken) >= below:
+            return None
+        if not len(block.graph.status):
+            if found:
+                found(block.taken)
+            return block.taken
+        best: Solution = None
+        below -= len(block.taken)
+        tell = found and (lambda members: found(block.taken + members))
+        for child, bound in self.branches(block.graph, below):
+            if bound < below and (solution := (yield self.improve(child, below, tell))) is not None:
+                best, below = solution, len(solution)
+        return None if best is None else block.taken + best
+
+
+def approximate(edges: Edges, seed: int, stop: Array, report: Report) -> Bounds:
+    """Reductions, local search and packing: polynomial time, with no guarantee but its bound."""
+    node = reduce(edges, stop)
+    if node is None:
+        return Bounds(None, math.inf)
+    search = _Search(edges.all_bad, seed, stop)
+    best = Bounds(node.taken + search.heuristic(node.graph, 0), len(node.taken))
+    report(best)
+    best = best._replace(lower=search.best_bound(node))
+    for thoroughness in (30, 500):
+        report(best)
+        assert best.members is not None
+        if len(best.members) > best.lower:
+            members = min(
+                best.members, node.taken + search.heuristic(node.graph, thoroughness), key=len
+            )
+            best = best._replace(members=members)
+    raise_if_stopped(stop)
+    return best
+
+
+def solve(edges: Edges, start: Bounds, seed: int, stop: Array, report: Report) -> Bounds:
+    """A minimum solution, given the bounds to start from. Better ones are reported on the way."""
+    report(start)
+    node, best = reduce(edges, stop), start.members
+    if node is None or best is None or len(best) <= start.lower:
+        return start
+    search = _Search(edges.all_bad, seed, stop)
+    block = _run(search.detach_parts(node, len(best)))
+    if block is not None:
+        lower = max(start.lower, min(search.best_bound(block), len(best)))
+        best = min(best, block.taken + search.heuristic(block.graph, 3000), key=len)
+        report(Bounds(best, lower))
+        better = _run(search.improve(block, len(best), lambda found: report(Bounds(found, lower))))
+        best = best if better is None else better
+    raise_if_stopped(stop)
+    return Bounds(best, len(best))

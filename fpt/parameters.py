@@ -1,0 +1,41 @@
+"""The parameters that decide which algorithm suits a query."""
+
+from typing import NamedTuple
+
+from fpt.bounds import hop_bound
+from fpt.feedback.problems import appearances
+from fpt.instance import Instance
+from fpt.levels import Levels
+from fpt.types import Array, TooLarge
+from fpt.underlying import feedback_edges, underlying
+from fpt.walks import prune
+
+_WALK_LENGTHS_TRIED = 40
+
+
+class Parameters(NamedTuple):
+    """All are measured on the arcs that lie on a walk from source to target."""
+
+    arcs: int
+    hop_bound: int
+    feedback_edge_number: int
+    timed_feedback_size: int | None = None  # None if it is large or was not asked for.
+
+
+def measure(instance: Instance, stop: Array, timed_feedback: bool = False) -> Parameters:
+    core = prune(instance, stop).instance
+    found = Parameters(
+        core.arc_count,
+        int(hop_bound(core, Levels(core), _WALK_LENGTHS_TRIED, stop)),
+        len(feedback_edges(underlying(core))[0]),
+    )
+    if not timed_feedback:
+        return found
+    from fpt.feedback.timed import small_feedback_set
+    from fpt.tfvs_path import MAX_SET
+
+    try:
+        problem, _ = appearances(core.tail, core.head, core.depart, core.arrive)
+        return found._replace(timed_feedback_size=len(small_feedback_set(problem, MAX_SET, stop)))
+    except TooLarge:
+        return found
