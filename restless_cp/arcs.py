@@ -1,0 +1,53 @@
+"""The arcs of a temporal graph: its contacts as integers, once for each direction."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fpt.ordering import distinct_rows, group_starts
+from fpt.types import Array
+from restless_cp.errors import InputError
+from restless_cp.time.stamps import BadValue
+
+MAX_CONTACTS = 500_000_000
+"""Arcs are numbered with 32-bit integers."""
+
+
+class Arcs(NamedTuple):
+    """Distinct arcs sorted by (tail, depart, head, arrive); `first[v]` is the first out of v."""
+
+    first: Array
+    tail: Array
+    head: Array
+    depart: Array
+    arrive: Array  # The same object as `depart` when nothing takes time.
+
+
+def build_arcs(
+    u: Array, v: Array, ticks: Array, vertex_count: int, directed: bool
+) -> tuple[Arcs, int]:
+    """The arcs and the number of self-loops dropped.
+
+    `ticks` holds each contact's departure and then, if it is twice as long, each arrival.
+    """
+    if len(u) > MAX_CONTACTS:
+        raise InputError(f"there are {len(u):,} contacts; the limit is {MAX_CONTACTS:,}")
+    times = [ticks[: len(u)]]
+    if len(ticks) > len(u):
+        travel = ticks[len(u) :] - times[0]
+        if travel.min() < 0:
+            raise BadValue(int(np.argmax(travel < 0)), "the arrival is before the departure")
+        if travel.any():
+            times.append(travel)
+    proper = u != v
+    loops = len(u) - int(np.count_nonzero(proper))
+    if loops:
+        u, v, times = u[proper], v[proper], [column[proper] for column in times]
+    if not directed:
+        u, v = np.concatenate([u, v]), np.concatenate([v, u])
+        times = [np.tile(column, 2) for column in times]
+    columns = [u, times[0], v, *times[1:]]
+    del u, v, times
+    tail, depart, head, *travels = distinct_rows(columns)
+    arrive = depart + travels[0] if travels else depart
+    return Arcs(group_starts(tail, vertex_count), tail, head, depart, arrive), loops

@@ -1,0 +1,119 @@
+"""Is this a feedback set?"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from restless_cp.display import listed
+from restless_cp.errors import InputError, quoted
+from restless_cp.graph import TemporalGraph
+from restless_cp.query import require_graph
+from restless_cp.results import Check
+from restless_cp.static import StaticGraph, static_graph
+
+Array = npt.NDArray[Any]
+
+
+def _cycle_through_marked(u: Array, v: Array, marked: Array) -> list[int] | None:
+    """The vertices of a cycle with a marked edge. Unmarked edges are joined up first."""
+    order = np.argsort(marked, kind="stable")
+    edges = list(zip(u[order].tolist(), v[order].tolist(), strict=True))
+    leader = list(range(int(max(u.max(initial=0), v.max(initial=0))) + 1))
+    unmarked = len(edges) - int(marked.sum())
+    for index, (one, other) in enumerate(edges):
+        while leader[one] != one:
+            leader[one] = leader[leader[one]]
+            one = leader[one]
+        while leader[other] != other:
+            leader[other] = leader[leader[other]]
+            other = leader[other]
+        if one == other and index >= unmarked:
+            import networkx as nx
+
+            start, end = edges[index]
+            return (
+                [start] if start == end else nx.shortest_path(nx.Graph(edges[:index]), start, end)
+            )
+        leader[one] = other
+    return None
+
+
+def surviving_cycle(graph: StaticGraph, deleted: Any) -> list[Any] | None:
+    """The labels on a cycle through a terminal that deleting these vertices leaves."""
+    u, v, terminal, _ = graph.problem
+    stays = np.ones(len(terminal), np.bool_)
+    stays[deleted] = False
+    u, v = u[stays[u] & stays[v]], v[stays[u] & stays[v]]
+    cycle = _cycle_through_marked(u, v, terminal[u] | terminal[v])
+    return cycle and [graph.labels.names[vertex] for vertex in cycle]
+
+
+def check_vertices(graph: StaticGraph, deleted: list[int]) -> Check:
+    for vertex in deleted:
+        if graph.problem.undeletable[vertex]:
+            return Check(
+                False, "undeletable", f"{quoted(graph.labels.names[vertex])} may not be deleted"
+            )
+    if cycle := surviving_cycle(graph, deleted):
+        return Check(False, "cycle", f"a cycle through a terminal remains: {listed(cycle, 20)}")
+    return Check()
+
+
+def check_labels(graph: StaticGraph, members: Iterable[Any]) -> Check:
+    deleted = []
+    for member in members:
+        if (vertex := graph.labels.find(member)) is None:
+            return Check(False, "member", f"{quoted(member)} is not a vertex of the graph")
+        deleted.append(vertex)
+    return check_vertices(graph, deleted)
+
+
+def check_subset_feedback_set(
+    graph: Any, members: Iterable[Any], terminals: Any = None, undeletable: Any = ()
+) -> Check:
+    """Accept a set that meets every cycle through a terminal, or name the broken rule."""
+    return check_labels(static_graph(graph, terminals, undeletable), members)
+
+
+def check_appearances(graph: TemporalGraph, vertices: Array, ticks: Array) -> Check:
+    arcs, count = graph._arcs, len(graph._labels)
+    moments = np.unique(ticks)
+    members = vertices.astype(np.int64) + count * np.searchsorted(moments, ticks)
+
+    def is_deleted(vertex: Array, time: Array) -> Array:
+        return np.isin(time, moments) & np.isin(
+            vertex + count * np.searchsorted(moments, time), members
+        )
+
+    stays = ~is_deleted(arcs.tail, arcs.depart) & ~is_deleted(arcs.head, arcs.arrive)
+    u, v = arcs.tail[stays].astype(np.int64), arcs.head[stays]
+    u, v = np.divmod(np.unique(np.minimum(u, v) * count + np.maximum(u, v)), max(count, 1))
+    if cycle := _cycle_through_marked(u, v, np.ones(len(u), np.bool_)):
+        return Check(
+            False, "cycle", f"a cycle remains: {listed((graph.vertices[w] for w in cycle), 20)}"
+        )
+    return Check()
+
+
+def check_timed_feedback_set(graph: TemporalGraph, members: Iterable[Any]) -> Check:
+    """Accept (vertex, time) pairs whose removal leaves a forest, or name the broken rule."""
+    labels, pairs = require_graph(graph)._labels, []
+    for member in members:
+        vertex = (
+            labels.find(member[0])
+            if isinstance(member, tuple | list) and len(member) == 2
+            else None
+        )
+        try:
+            tick = None if vertex is None else graph._clock.position(member[1], "a time")
+        except InputError:
+            tick = None
+        if tick is None:
+            return Check(
+                False, "member", f"{quoted(member)} is not a vertex of the graph with a time"
+            )
+        if tick.denominator == 1 and 0 <= tick <= graph._last_tick:
+            pairs.append((vertex, int(tick)))
+    return check_appearances(graph, *np.array(pairs, np.int64).reshape(-1, 2).T)

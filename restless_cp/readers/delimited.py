@@ -1,0 +1,263 @@
+"""Delimited text. Polars parses regular files; the rest go row by row, to name any bad line."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import polars as pl
+
+from restless_cp.errors import InputError, quoted
+from restless_cp.readers.source import Content
+from restless_cp.readers.table import (
+    HEAD_ROWS,
+    Dialect,
+    Row,
+    Shape,
+    Table,
+    Top,
+    from_rows,
+    split_top,
+)
+
+MAX_COLUMNS = 10_000
+
+_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+_MARKERS = "#%"
+_SPLIT_STAMP = re.compile(
+    rb"(?<![^ \n])(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) (\d\d?:\d\d[\d:.]*)"
+    rb"(?: ([ap]m)\b)?(?: (utc\b|[+-]\d\d:?\d\d\b))?",
+    re.IGNORECASE,
+)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip()
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _find_delimiter(content: Content, shape: Shape) -> str:
+    """The one that cuts the most lines into the same, sufficient, number of cells."""
+    texts = (line.decode().rstrip("\n") for line in io.BytesIO(content.data))
+    every = list(islice((line for line in texts if line.strip(" \t,;")), 5 * HEAD_ROWS))
+    lines = [line for line in every if line.lstrip()[0] not in _MARKERS][:HEAD_ROWS] or every
+
+    def support(delimiter: str) -> int:
+        try:
+            widths = Counter(len(_cells(line, delimiter)) for line in lines)
+        except csv.Error:
+            return 0
+        # Spaces also cut titles and names, so they have to fit with one exact width.
+        enough = [count for width, count in widths.items() if width >= shape.least_columns]
+        return max(enough, default=0) if delimiter == " " else sum(enough)
+
+    supports = {delimiter: support(delimiter) for delimiter in _NAMES}
+    words = [word for line in lines for word in line.split() if "," in word]
+    if supports[" "] and all(re.fullmatch(r"-?\d+,\d+", word) for word in words):
+        supports[","] = 0  # These are decimal commas.
+    uneven_tabs = len({line.count("\t") for line in lines}) > 1
+    if uneven_tabs and supports[" "] == len(lines):
+        supports["\t"] = 0  # Tabs that align the columns, or that alternate with spaces.
+    # A bad row or a title must not hand the choice to a delimiter further down the list.
+    enough = max(0.6 * max(supports.values()), 1)
+    return next((delimiter for delimiter, count in supports.items() if count >= enough), " ")
+
+
+def _single_spaced(data: bytes) -> bytes:
+    """Cells set apart by one space each, a date and its time of day being one cell."""
+    if b'"' not in data:
+        data = data.replace(b"\t", b" ")
+        while b"  " in data:
+            data = data.replace(b"  ", b" ")
+        data = data.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
+        return (
+            _SPLIT_STAMP.sub(rb"\1_\2\3\4", data) if _SPLIT_STAMP.search(data, 0, 2**16) else data
+        )
+    return (
+        re.sub(rb'("[^"\n]*")|[ \t]+', lambda match: match[1] or b" ", data)
+        .replace(b" \n", b"\n")
+        .strip(b" ")
+    )
+
+
+class _Scanner:
+    """Goes through the rows that are neither empty nor comments."""
+
+    def __init__(self, content: Content, delimiter: str, comments: str | None) -> None:
+        self.content, self.delimiter = content, delimiter
+        self.markers = _MARKERS if comments is None else "" if comments == "none" else comments
+        self.remarks: list[Row] = []
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.content.name}, line {line}: {message}")
+
+    def rows(self) -> Iterator[Row]:
+        self.remarks = []
+        open_lines: list[int] = []
+
+        def lines() -> Iterator[str]:
+            for number, raw in enumerate(io.BytesIO(self.content.data), 1):
+                line = raw.decode()
+                if not open_lines and line.lstrip(" ").startswith(tuple(self.markers)):
+                    self.remarks.append(Row(number, [line.strip()]))
+                else:
+                    open_lines.append(number)
+                    yield line
+
+        padded = re.search(rb'" +[,;|\t\n]', self.content.data) and self.delimiter != " "
+        reader = csv.reader(
+            lines(), delimiter=self.delimiter, skipinitialspace=True, strict=not padded
+        )
+        try:
+            for raw_cells in reader:
+                cells = [cell.strip() for cell in raw_cells]
+                if len(cells) > MAX_COLUMNS:
+                    raise self.error(open_lines[0], f"more than {MAX_COLUMNS:,} columns")
+                if any(cells):
+                    yield Row(open_lines[0], cells)
+                open_lines.clear()
+        except csv.Error as error:
+            raise self.error(
+                open_lines[0], f"a quote is not closed or a cell is too long ({error})"
+            ) from None
+
+
+def _regular_columns(scanner: _Scanner, first: Row) -> list[pl.Series] | None:
+    """The columns from this row on, if every line is a plain row of the same width."""
+    data, width = scanner.content.data, len(first.cells)
+    start = 0
+    for _ in range(first.line - 1):
+        start = data.index(b"\n", start) + 1
+    body = data[start:].rstrip(b"\n") if start or data.endswith(b"\n\n") else data
+    has_quotes = b'"' in body
+    try:
+        frame = pl.read_csv(
+            body,
+            has_header=False,
+            separator=scanner.delimiter,
+            schema={str(index): pl.String for index in range(width)},
+            quote_char='"' if has_quotes else None,
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if frame.height != body.count(b"\n") + (not body.endswith(b"\n")):
+        return None
+    columns = frame.get_columns()
+    if has_quotes and any(column.str.contains('"', literal=True).any() for column in columns):
+        return None
+    if (
+        not body.isascii()
+        or has_quotes
+        or any(s.encode() in body for s in {" ", "\t"} - {scanner.delimiter})
+    ):
+        columns = [column.str.strip_chars().replace("", None) for column in columns]
+    if columns[0].null_count() or (scanner.delimiter == " " and columns[-1].null_count()):
+        return None
+    marked = (columns[0].str.starts_with(m).any() for m in scanner.markers if m.encode() in body)
+    return None if any(marked) else [column.fill_null("") for column in columns]
+
+
+def _wrong_widths(
+    scanner: _Scanner, rows: list[Row], header: list[str] | None
+) -> Iterator[tuple[int, str]]:
+    """A stray delimiter, or a gap between spaces, shifts cells into the wrong columns."""
+    if not rows:
+        return
+    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    width = usual if header is None else len(header)
+    for row in rows:
+        may_be_short = header is not None and scanner.delimiter != " "
+        if any(row.cells[width:]) or (len(row.cells) < width and not may_be_short):
+            shown = quoted(scanner.delimiter.join(row.cells))
+            yield row.line, f"expected {width} cells, found {len(row.cells)}: {shown}"
+
+
+def _check_remarks(scanner: _Scanner, shape: Shape, width: int) -> None:
+    """`#flu,#cold,3` may be a row that was commented out, or two hashtags."""
+    for line, (text,) in scanner.remarks:
+        cells = _cells(text[:10_000], scanner.delimiter)
+        fits = len(cells) == width and len(cells[0]) > 1 and text[1] not in " \t#%"
+        if (
+            fits
+            and not shape.is_header([cells[0][1:], *cells[1:]])
+            and (not shape.has_times or re.search(r"\d", text))
+        ):
+            raise scanner.error(
+                line,
+                f"{quoted(text)} may be a comment or a row; "
+                f"say --comments '{text[0]}' or --comments none (comments= in Python)",
+            )
+
+
+def _commented_header(scanner: _Scanner, shape: Shape, first: Row) -> list[str] | None:
+    for line, (text,) in reversed(scanner.remarks):
+        cells = [
+            cell.strip()
+            for cell in _cells(text[:10_000].lstrip(scanner.markers), scanner.delimiter)
+        ]
+        if line < first.line and len(cells) == len(first.cells) and shape.is_header(cells):
+            return cells
+    return None
+
+
+def _chosen_delimiter(name: str) -> str:
+    delimiter = {word: mark for mark, word in _NAMES.items()}.get(name, name.replace("\\t", "\t"))
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n':
+        raise InputError(
+            f"the delimiter must be one character, tab or space, but it is {quoted(name)}"
+        )
+    return delimiter
+
+
+def read_delimited(content: Content, shape: Shape, dialect: Dialect) -> Table:
+    """A table of texts from UTF-8 content."""
+    delimiter = (
+        _chosen_delimiter(dialect.delimiter)
+        if dialect.delimiter
+        else _find_delimiter(content, shape)
+    )
+    if delimiter == " ":
+        content = content._replace(data=_single_spaced(content.data))
+    scanner = _Scanner(content, delimiter, dialect.comments)
+    form = f"{_NAMES.get(delimiter, quoted(delimiter))}-separated"
+    head = list(islice(scanner.rows(), HEAD_ROWS))
+    top = split_top(head, shape)
+    first = head[top.size] if top.size < len(head) else None
+    if first and top.header is None:
+        top = top._replace(header=_commented_header(scanner, shape, first))
+    if (
+        first
+        and top.header
+        and len(top.header) + 1 == len(first.cells)
+        and _has_row_names(head, top)
+    ):
+        top = top._replace(header=["", *top.header])
+
+    matches = first and (top.header is None or len(top.header) == len(first.cells))
+    if first and matches and (columns := _regular_columns(scanner, first)):
+        lines = range(first.line, first.line + len(columns[0]))
+        table = Table(content.name, top.header, columns, lines, form, skipped=top.titles)
+    else:
+        rows = list(islice(scanner.rows(), top.size, None))
+        faults = dict(_wrong_widths(scanner, rows, top.header))
+        if faults and not shape.lenient:
+            raise scanner.error(*next(iter(faults.items())))
+        table = from_rows(content.name, rows, top, form)
+        table.faults = faults
+    if dialect.comments is None:
+        _check_remarks(scanner, shape, len(table.columns) or shape.least_columns)
+    table.remarks = [row.cells[0] for row in scanner.remarks]
+    return table
+
+
+def _has_row_names(head: list[Row], top: Top) -> bool:
+    """R's `write.table` numbers the rows in a column that the header leaves out."""
+    names = [row.cells[0] for row in head[top.size :]]
+    return (
+        len(names) > 1
+        and names == [str(number + 1) for number in range(len(names))]
+        and all(row.cells[-1] for row in head)
+    )

@@ -1,0 +1,36 @@
+"""Static graphs from edge lists."""
+
+import networkx as nx
+import numpy as np
+
+from restless_cp.display import counted
+from restless_cp.errors import InputError
+from restless_cp.readers import layout
+from restless_cp.readers.cells import read_vertices
+from restless_cp.readers.formats import read_table
+from restless_cp.readers.layout import EDGE_ROLES, Columns
+from restless_cp.readers.source import Source, load
+from restless_cp.readers.table import Dialect
+
+
+def read_edge_list(source: Source, columns: Columns, dialect: Dialect) -> nx.MultiGraph:
+    """The graph's attribute `notes` says how the file was read."""
+    wanted = layout.parse_columns(columns, EDGE_ROLES)
+    table = read_table(load(source), layout.expected_shape(wanted, has_times=False), dialect)
+    if not len(table):
+        raise InputError(f"{table.name} holds no edges")
+    if len(table.columns) < 2:
+        raise table.error(0, "an edge needs two vertices; if there are two, name the --delimiter")
+    found = layout.stated_layout(table, wanted) if wanted else layout.edge_layout(table)
+    labels, (u, v) = read_vertices(table, found.roles["u"][0], found.roles["v"][0])
+    names, graph = labels.names, nx.MultiGraph()
+    graph.add_edges_from((names[a], names[b]) for a, b in zip(u.tolist(), v.tolist(), strict=True))
+    sizes = f"{counted(len(u), 'edge')}, {counted(len(names), 'vertex', 'vertices')}"
+    notes = [f"{table.name}: {table.form}, {found.describe(table)}; {sizes}", *table.notes()]
+    distinct = len(np.unique(np.minimum(u, v).astype(np.int64) * len(names) + np.maximum(u, v)))
+    if distinct < len(u):
+        notes.append(
+            f"{counted(len(u) - distinct, 'edge')} repeated; two parallel edges are a cycle"
+        )
+    graph.graph["notes"] = tuple(notes)
+    return graph

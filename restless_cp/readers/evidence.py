@@ -1,0 +1,150 @@
+"""What the values in a table say about its columns."""
+
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from fpt.types import Array
+from restless_cp.time.text import looks_like_time
+
+_SAMPLE = 50_000
+_TYPE_SAMPLE = 300
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    if column.dtype == pl.String:
+        return column.fill_null("")
+    return pl.Series([str(value) for value in column], dtype=pl.String)
+
+
+class Column:
+    """Facts about one column, from rows spread over the whole table."""
+
+    def __init__(self, cells: pl.Series) -> None:
+        self._cells = cells
+
+    def _spread(self, rows: int) -> pl.Series:
+        return _as_text(self._cells.gather_every(len(self._cells) // rows + 1))
+
+    @cached_property
+    def text(self) -> pl.Series:
+        return self._spread(_SAMPLE)
+
+    @cached_property
+    def kind(self) -> str:
+        """empty, number, date, clock (a time of day), moment (both), or text.
+
+        The majority decides, so that a bad row is reported as one and does not hide a column.
+        """
+        text = self._spread(_TYPE_SAMPLE)
+        text = text.filter(text != "")
+        numbers, dates = looks_like_time(text)
+        if not len(text) or 2 * numbers.sum() >= len(text):
+            return "number" if len(text) else "empty"
+        if 2 * dates.sum() < len(text):
+            return "text"
+        if text.str.contains(r"^\d+:").any():
+            return "clock"
+        return "moment" if text.str.contains(r":|\dT\d").any() else "date"
+
+    @property
+    def may_be_time(self) -> bool:
+        return self.kind not in ("empty", "text")
+
+    @cached_property
+    def numbers(self) -> Array:
+        return self.text.str.replace(",", ".").cast(pl.Float64, strict=False).to_numpy()
+
+    @property
+    def is_constant(self) -> bool:
+        return self.text.n_unique() == 1 and len(self.text) > 1
+
+    @property
+    def is_sorted(self) -> bool:
+        return bool((np.diff(self.numbers) >= 0).all())
+
+    @property
+    def counts_rows(self) -> bool:
+        start = _as_text(self._cells[:_TYPE_SAMPLE]).cast(pl.Float64, strict=False).to_numpy()
+        return bool(start[0] in (0, 1) and (np.diff(start) == 1).all())
+
+
+def _overlap(first: Column, second: Column) -> float:
+    """The two ends of contacts draw on one set of names; a time and a name do not."""
+    one, other = set(first.text.unique()), set(second.text.unique())
+    return len(one & other) / len(one | other)
+
+
+def _equal_rows(first: Column, second: Column) -> tuple[int, float]:
+    """How many rows hold the same value twice, and how many would by chance."""
+    counts = [column.text.alias("value").value_counts() for column in (first, second)]
+    both = counts[0].join(counts[1], on="value")
+    chance = float(both["count"].to_numpy().astype(float) @ both["count_right"].to_numpy())
+    return int((first.text == second.text).sum()), chance / len(first.text)
+
+
+def _beats(pair: tuple[Column, Column], rival: tuple[Column, Column]) -> bool:
+    (equal, chance), (rival_equal, _) = _equal_rows(*pair), _equal_rows(*rival)
+    if equal > len(pair[0].text) / 2:
+        return False
+    if _overlap(*pair) >= 0.15 and _overlap(*pair) > 3 * _overlap(*rival):
+        return True
+    # Nobody meets themselves, while a time often happens to equal a name.
+    return not equal and chance >= 8 and rival_equal >= 3
+
+
+def _has_large_stamps(time: Column, names: tuple[Column, Column]) -> bool:
+    """Unix times beside small numbers."""
+    return bool(time.numbers.min() >= 1e8 > 100 * max(name.numbers.max() for name in names))
+
+
+def vertex_pairs(columns: list[Column]) -> list[int]:
+    """Where the two adjacent vertex columns may start: at 0, at 1, or either."""
+    first, second, third = columns[:3]
+    if first.kind not in ("number", "text"):
+        return [1]
+    if first.kind == "text" and not (
+        third.kind == "text" and _beats((second, third), (first, second))
+    ):
+        return [0]
+    if third.kind not in ("number", "text"):
+        return [0]
+    if third.kind == "text" and (len(columns) == 3 or first.kind == "text"):
+        return [1]
+    early, late = (first, second), (second, third)
+    if _beats(early, late) or _has_large_stamps(third, early):
+        return [0]
+    if (_beats(late, early) and not first.is_constant) or _has_large_stamps(first, late):
+        return [1]
+    return [0, 1]
+
+
+def time_columns(columns: list[Column], free: list[int]) -> list[int]:
+    """Which of the free columns may be the time."""
+    found = [index for index in free if columns[index].may_be_time]
+    if dated := [index for index in found if columns[index].kind != "number"]:
+        return [index for index in dated if columns[index].kind != "clock"] or dated
+    found = [index for index in found if not columns[index].is_constant] or found
+    ordered = [index for index in found if columns[index].is_sorted]
+    if len(ordered) != 1 or len(columns[0].text) < 20 or columns[ordered[0]].counts_rows:
+        return found
+    time = columns[ordered[0]].numbers
+    for index in found:
+        other = columns[index].numbers
+        one_sided = (other >= time).all() or (other <= time).all()
+        if (
+            index != ordered[0]
+            and one_sided
+            and other.max() > time.min()
+            and time.max() > other.min()
+            and np.corrcoef(time, other)[0, 1] > 0.5
+        ):
+            return found  # These may be departures and arrivals.
+    return ordered
+
+
+def restarts_with(time: Column, period: Column) -> bool:
+    """Whether a time starts again in each period, as the minute does each day."""
+    periods = period.numbers[np.argsort(time.numbers, kind="stable")]
+    return bool(np.count_nonzero(np.diff(periods)) >= 1.5 * len(np.unique(periods)))

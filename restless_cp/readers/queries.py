@@ -1,0 +1,104 @@
+"""Files that belong to queries: the rows of a batch, a delta per vertex, a list of vertices."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from restless_cp.errors import InputError, quoted
+from restless_cp.readers import headers
+from restless_cp.readers.cells import as_text
+from restless_cp.readers.formats import read_table
+from restless_cp.readers.source import Source, load
+from restless_cp.readers.source import as_text as decode
+from restless_cp.readers.table import Dialect, Shape, Table
+from restless_cp.time.values import parse_duration, parse_number
+
+_OPTIONAL = ("delta", "strict", "max_hops", "start", "end", "objective")
+_TRUTH = dict.fromkeys(("1", "true", "yes", "y", "t"), True) | dict.fromkeys(
+    ("0", "false", "no", "n", "f"), False
+)
+
+
+def _rows(table: Table, columns: Sequence[int]) -> list[tuple[str, ...]]:
+    return list(zip(*(as_text(table, column) for column in columns), strict=True))
+
+
+def _with_decimal_point(text: str, table: Table) -> str:
+    marks = ".," if table.form.startswith("semicolon") else ","
+    if re.fullmatch(rf"[1-9]\d{{0,2}}[{marks}]\d{{3}}", text):
+        raise InputError(
+            f"{quoted(text)} may be a decimal or have a thousands mark; write it without one"
+        )
+    return re.sub(r"^(-?\d+),(\d+ ?[a-z]*)$", r"\1.\2", text)
+
+
+def _keyword_value(keyword: str, text: str, table: Table) -> Any:
+    text = _with_decimal_point(text, table)
+    number = parse_number(text)
+    whole = int(number) if number is not None and number == number.to_integral_value() else None
+    if keyword != "strict":
+        return whole if whole is not None else number if number is not None else text
+    if (truth := _TRUTH.get(text.lower() if whole is None else str(whole))) is None:
+        raise InputError(f"strict must be true or false, but it is {quoted(text)}")
+    return truth
+
+
+def read_queries(source: Source, encoding: str | None = None) -> list[dict[str, Any] | InputError]:
+    """Each row's keywords, or what is wrong with it. Empty cells are left out."""
+    shape = Shape(2, lambda cells: bool(headers.vertex_pairs(cells)), has_times=False, lenient=True)
+    table = read_table(load(source), shape, Dialect(encoding=encoding))
+    pairs = headers.vertex_pairs(table.header or [])
+    if len(pairs) != 1:
+        raise InputError(f"{table.name} needs a header with one source and one target column")
+    names = ["_".join(headers.words(name)) for name in table.header or []]
+    if repeated := [keyword for keyword in _OPTIONAL if names.count(keyword) > 1]:
+        raise InputError(f"{table.name} has two columns named {repeated[0]}")
+    keywords = [keyword for keyword in _OPTIONAL if keyword in names]
+    queries: list[dict[str, Any] | InputError] = []
+    for row, (first, last, *cells) in enumerate(
+        _rows(table, [*pairs[0], *map(names.index, keywords)])
+    ):
+        try:
+            if fault := table.faults.get(int(table.lines[row])):
+                raise InputError(fault)
+            if not first or not last:
+                raise InputError(f"the {'target' if first else 'source'} is missing")
+            given = zip(keywords, cells, strict=True)
+            options = {key: _keyword_value(key, text, table) for key, text in given if text}
+            queries.append({"source": first, "target": last, **options})
+        except InputError as error:
+            queries.append(table.error(row, error))
+    return queries
+
+
+def read_deltas(source: Source, encoding: str | None = None) -> dict[str, str]:
+    """Two columns: a vertex and its delta."""
+
+    def is_header(cells: Sequence[str]) -> bool:
+        text = cells[1].replace(",", ".") if len(cells) == 2 else "inf"
+        return (
+            text.lower() != "inf"
+            and parse_number(text) is None
+            and parse_duration(text) is None
+            and not re.match(r"\d|$", text)
+        )
+
+    table = read_table(
+        load(source), Shape(2, is_header, has_times=False), Dialect(encoding=encoding)
+    )
+    if len(table.columns) != 2:
+        raise InputError(f"{table.name} must have two columns: a vertex and its delta")
+    deltas: dict[str, str] = {}
+    for row, (vertex, text) in enumerate(_rows(table, [0, 1])):
+        try:
+            if deltas.setdefault(vertex, delta := _with_decimal_point(text, table)) != delta:
+                raise InputError(f"{quoted(vertex)} already has another delta")
+        except InputError as error:
+            raise table.error(row, error) from None
+    return deltas
+
+
+def read_names(source: Source, encoding: str | None = None) -> list[str]:
+    """One vertex per line."""
+    lines = decode(load(source), encoding).data.decode().split("\n")
+    return [line.strip() for line in lines if line.strip()]

@@ -1,0 +1,1 @@
+"""Times as users write them, and the integer ticks that the engines see."""
