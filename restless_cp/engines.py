@@ -1,0 +1,72 @@
+"""The table of engines. The library, the command line, the portfolio and the tests read it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from restless_cp.errors import InputError, quoted
+from restless_cp.feedback import adapters as feedback
+from restless_cp.paths import adapters as paths
+from restless_cp.runtime.calls import Listener, call
+from restless_cp.runtime.limits import Control, Limits
+
+PROBLEMS = ("path", "tfvs", "sfvs")
+FAMILIES = ("fpt", "encoders")
+
+
+@dataclass(frozen=True)
+class Engine:
+    problem: str  # path, tfvs or sfvs
+    name: str
+    family: str
+    run: Callable[[Any, Control], Any]
+    # The field of `fpt.parameters.Parameters` that its time is exponential in, if there is one,
+    # and the value up to which that is a matter of seconds.
+    parameter: str | None = None
+    comfortable: int = 0
+
+    def suits(self, parameters: Any) -> bool:
+        value = getattr(parameters, self.parameter) if self.parameter else 0
+        return value is not None and value <= self.comfortable
+
+    def __call__(self, instance: Any, limits: Limits, listener: Listener | None = None) -> Any:
+        # The encoders' solvers cannot be interrupted; only a process can be stopped on time.
+        isolated = self.family == "encoders"
+        return call(self.run, instance, limits, isolated=isolated, listener=listener)
+
+
+# Within a family, the portfolio starts the engines in this order.
+ENGINES = [
+    Engine("path", "search", "fpt", paths.search),
+    Engine("path", "fes", "fpt", paths.fes, "feedback_edge_number", 25),
+    Engine("path", "sieve", "fpt", paths.sieve, "hop_bound", 18),
+    Engine("path", "repsets", "fpt", paths.repsets, "hop_bound", 6),
+    Engine("path", "tfvs", "fpt", paths.tfvs, "timed_feedback_size", 6),
+    Engine("path", "sat", "encoders", paths.sat),
+    Engine("path", "cpsat", "encoders", paths.cpsat),
+    Engine("tfvs", "branching", "fpt", feedback.branching),
+    Engine("tfvs", "sfvs", "fpt", feedback.construction),
+    Engine("tfvs", "approx", "fpt", feedback.approx),
+    Engine("tfvs", "cpsat", "encoders", feedback.cpsat),
+    Engine("tfvs", "sat", "encoders", feedback.maxsat),
+    Engine("sfvs", "branching", "fpt", feedback.branching),
+    Engine("sfvs", "approx", "fpt", feedback.approx),
+    Engine("sfvs", "cpsat", "encoders", feedback.cpsat),
+    Engine("sfvs", "sat", "encoders", feedback.maxsat),
+]
+
+
+def engine_names(problem: str) -> list[str]:
+    return [engine.name for engine in ENGINES if engine.problem == problem]
+
+
+def family_of(name: str) -> str | None:
+    return next((engine.family for engine in ENGINES if engine.name == name), None)
+
+
+def find_engine(problem: str, name: str) -> Engine:
+    for engine in ENGINES:
+        if engine.problem == problem and engine.name == name:
+            return engine
+    choices = ", ".join(engine_names(problem))
+    raise InputError(f"there is no {problem} engine {quoted(name)}; choose from {choices}")

@@ -1,0 +1,1 @@
+"""Feedback sets: what holds for every engine is written here, once."""

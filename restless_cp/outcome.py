@@ -1,0 +1,36 @@
+"""What is known about a minimisation. Deciding is the case where every solution costs 0."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from restless_cp.results import Status
+
+INVALID_WITNESS = "invalid witness"
+
+
+@dataclass
+class Outcome:
+    """The least cost lies in [lower, upper]. Both are infinite if there is no solution."""
+
+    engine: str
+    lower: float = -math.inf
+    upper: float = math.inf
+    witness: Any = None  # It has been checked, and it costs `upper`.
+    reason: str | None = None
+    error_bound: float = 0.0
+    seconds: float = 0.0
+
+    @property
+    def settled(self) -> bool:
+        return self.lower >= self.upper
+
+    @property
+    def status(self) -> Status:
+        if self.witness is not None:
+            return Status.YES
+        return Status.NO if self.lower == math.inf else Status.UNKNOWN
+
+    def offer(self, witness: Any, cost: int, engine: str) -> None:
+        if cost < self.upper:
+            self.witness, self.upper, self.engine = witness, cost, engine

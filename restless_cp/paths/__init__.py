@@ -1,0 +1,1 @@
+"""Path queries: what holds for every engine is written here, once."""

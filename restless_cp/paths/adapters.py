@@ -1,0 +1,99 @@
+"""How each path engine is called. Imports are inside the functions, because they are slow."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from fpt.instance import Instance
+from fpt.types import UNLIMITED
+from restless_cp.runtime.limits import OUT_OF_TIME, Control, Halt
+
+if TYPE_CHECKING:
+    from encoders.problem import PathProblem
+
+
+class Decision(NamedTuple):
+    """A path engine's answer: the arcs of a path, or None and the chance that this is wrong."""
+
+    arcs: list[int] | None
+    error_bound: float = 0.0
+
+
+def search(instance: Instance, control: Control) -> Decision:
+    from fpt.search import find_path
+
+    return Decision(find_path(instance, control.stop))
+
+
+def sieve(instance: Instance, control: Control) -> Decision:
+    from fpt.sieve import find_path
+
+    return Decision(*find_path(instance, control.stop, control.seed, control.threads))
+
+
+def repsets(instance: Instance, control: Control) -> Decision:
+    from fpt.repsets import find_path
+
+    return Decision(find_path(instance, control.stop))
+
+
+def fes(instance: Instance, control: Control) -> Decision:
+    from fpt.fes import find_path
+
+    return Decision(find_path(instance, control.stop))
+
+
+def tfvs(instance: Instance, control: Control) -> Decision:
+    from fpt.tfvs_path import find_path
+
+    return Decision(find_path(instance, control.stop))
+
+
+def path_problem(instance: Instance) -> "PathProblem":
+    from encoders.problem import PathProblem
+
+    return PathProblem(
+        instance.tail,
+        instance.head,
+        instance.depart,
+        instance.arrive,
+        instance.max_wait,
+        instance.min_wait,
+        None if instance.max_hops >= UNLIMITED else instance.max_hops,
+        instance.source,
+        instance.target,
+    )
+
+
+@contextmanager
+def encoder_halts() -> Iterator[None]:
+    from encoders.problem import ModelTooLarge, Undecided
+
+    try:
+        yield
+    except ModelTooLarge as error:
+        raise Halt(f"not applicable: {error}") from None
+    except Undecided:
+        raise Halt(OUT_OF_TIME) from None
+
+
+def sat(instance: Instance, control: Control) -> Decision:
+    from encoders.sat_path import find_path
+
+    with encoder_halts():
+        return Decision(find_path(path_problem(instance)))
+
+
+def cpsat(instance: Instance, control: Control) -> Decision:
+    from encoders.cpsat_path import find_path
+
+    with encoder_halts():
+        problem = path_problem(instance)
+        return Decision(find_path(problem, control.seconds, control.threads, control.seed))
+
+
+def sat_refutation(instance: Instance, _control: Control) -> tuple[str, str] | None:
+    from encoders.sat_path import refute
+
+    with encoder_halts():
+        return refute(path_problem(instance))

@@ -1,0 +1,53 @@
+"""The objectives, as integer costs to minimise."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fpt.instance import Instance
+from fpt.types import Array
+from restless_cp.arcs import Arcs
+from restless_cp.errors import InputError, quoted
+from restless_cp.time.clock import Clock
+
+OBJECTIVES = ("any", "shortest", "foremost", "latest", "fastest")
+LEAST_DELTA = "smallest_delta"  # The longest wait. It has its own function, as it takes no delta.
+
+
+def require_objective(objective: str) -> str:
+    if objective not in OBJECTIVES:
+        choices = ", ".join(OBJECTIVES)
+        raise InputError(f"there is no objective {quoted(objective)}; choose from {choices}")
+    return objective
+
+
+def cost_of(objective: str, hops: Any, depart: Any, arrive: Any) -> Any:
+    """The cost of a path with these hops, first departure and last arrival; or of many."""
+    costs = {"shortest": hops, "foremost": arrive, "latest": -depart, "fastest": arrive - depart}
+    return costs.get(objective, hops * 0)
+
+
+def path_cost(objective: str, instance: Instance | Arcs, arcs: list[int]) -> int:
+    if objective == LEAST_DELTA:
+        return int((instance.depart[arcs[1:]] - instance.arrive[arcs[:-1]]).max(initial=0))
+    return cost_of(
+        objective, len(arcs), int(instance.depart[arcs[0]]), int(instance.arrive[arcs[-1]])
+    )
+
+
+def possible_costs(objective: str, departures: Array, arrivals: Array, below: int) -> Sequence[int]:
+    """In ascending order, the costs below `below` that a path might have."""
+    if objective in ("foremost", "latest"):
+        costs = arrivals if objective == "foremost" else -departures[::-1]
+        return costs[: np.searchsorted(costs, below)].tolist()
+    return range(objective == "shortest", below)
+
+
+def value_of(objective: str, cost: int, clock: Clock) -> Any:
+    """A cost in the user's terms."""
+    if objective in ("foremost", "latest"):
+        return clock.time(abs(cost))
+    if objective in ("fastest", LEAST_DELTA):
+        return clock.duration(cost)
+    return cost if objective == "shortest" else None

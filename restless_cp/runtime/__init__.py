@@ -1,0 +1,1 @@
+"""Running engines under hard limits, in threads and in worker processes."""

@@ -1,0 +1,99 @@
+"""One call of an engine, which returns on time whatever the engine does."""
+
+import logging
+import math
+import queue
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from restless_cp.runtime import workers
+from restless_cp.runtime.limits import POLL_SECONDS, Control, Halt, Limits, run_guarded
+
+Answer = TypeVar("Answer")
+Listener = Callable[[Any], None]
+
+DEFAULT_MEMORY_SHARE = 0.6
+"""Without a `memory_limit`, a worker may use this much of the machine's memory."""
+
+
+def _settings(limits: Limits) -> tuple[int, int, float | None]:
+    seconds = limits.seconds_left()
+    return limits.seed, limits.threads, None if seconds == math.inf else seconds
+
+
+def _await(
+    replies: workers.Replies, check: Callable[[], None], listener: Listener | None
+) -> tuple[str, Any]:
+    while True:
+        try:
+            kind, value = replies.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            kind, value = "", None
+        if kind in ("done", "halt"):
+            return kind, value
+        if kind == "log":
+            logging.getLogger("fpt").info("%s", value)
+        elif kind == "report" and listener:
+            listener(value)
+        check()
+
+
+def _in_thread(
+    function: Callable[..., Any], argument: Any, limits: Limits, listener: Listener | None
+) -> tuple[str, Any]:
+    replies: workers.Replies = queue.SimpleQueue()
+    control = Control(*_settings(limits), report=lambda value: replies.put(("report", value)))
+    # Not a daemon: a thread that is cut off while Numba compiles can crash the exiting process.
+    threading.Thread(
+        target=lambda: replies.put(run_guarded(function, argument, control)), name="restless-engine"
+    ).start()
+    try:
+        return _await(replies, limits.check, listener)
+    finally:
+        control.stop[0] = 1  # If it is still running, it ends at its next poll.
+
+
+def _in_worker(
+    function: Callable[..., Any], argument: Any, limits: Limits, listener: Listener | None
+) -> tuple[str, Any]:
+    import psutil
+
+    memory = limits.memory or int(psutil.virtual_memory().total * DEFAULT_MEMORY_SHARE)
+    replies: workers.Replies = queue.SimpleQueue()
+    worker = workers.acquire(memory)
+
+    def check() -> None:
+        limits.check()
+        if worker.memory() > memory:
+            raise Halt(f"memory: the engine needed more than {memory / 10**6:,.0f} MB")
+
+    try:
+        worker.submit((function, argument, _settings(limits)), replies)
+        reply = _await(replies, check, listener)
+    except BaseException:
+        worker.kill()
+        raise
+    workers.release(worker)
+    return reply
+
+
+def call(
+    function: Callable[[Any, Control], Answer],
+    argument: Any,
+    limits: Limits,
+    *,
+    isolated: bool = False,
+    listener: Listener | None = None,
+) -> Answer:
+    """`function(argument, control)`, in a thread or a worker process. Raises `Halt`."""
+    limits.check()
+    run = _in_worker if isolated or limits.isolated else _in_thread
+    try:
+        kind, value = run(function, argument, limits, listener)
+    except KeyboardInterrupt:
+        workers.end_idle()
+        raise
+    if kind == "halt":
+        raise Halt(value)
+    return value

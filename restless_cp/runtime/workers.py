@@ -1,0 +1,182 @@
+"""Worker processes, kept for a short while between calls because starting one takes a second.
+
+They are plain subprocesses: `multiprocessing` would re-run a script with no `__main__` guard.
+"""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from typing import Any
+
+from restless_cp.runtime.limits import core_count
+
+_IDLE_SECONDS = 20
+_REUSED_UP_TO = 600 * 2**20
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from restless_cp.runtime.worker_main import serve; serve()"
+)
+
+Replies = queue.SimpleQueue[tuple[str, Any]]
+
+_lock = threading.Lock()
+_idle: list["Worker"] = []
+_alive: set["Worker"] = set()
+
+
+def _cause_of_death(status: int) -> str:
+    if status >= 0:
+        return f"crashed: the worker exited with status {status}"
+    return f"crashed: the worker was killed by signal {-status} ({signal.strsignal(-status)})"
+
+
+class Worker:
+    """A process, and the thread that starts it, talks to it and reaps it.
+
+    Linux ends the process when that thread ends, however the parent dies.
+    """
+
+    def __init__(self) -> None:
+        self._calls: queue.SimpleQueue[tuple[Any, Replies] | None] = queue.SimpleQueue()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._killed = False
+        self._thread = threading.Thread(target=self._attend, daemon=True, name="restless-worker")
+        _alive.add(self)
+        self._thread.start()
+
+    def submit(self, call: Any, replies: Replies) -> None:
+        self._calls.put((call, replies))
+
+    def _attend(self) -> None:
+        while job := self._next_job():
+            call, replies = job
+            try:
+                self._exchange(call, replies)
+            except Exception as error:
+                lost = isinstance(error, EOFError | BrokenPipeError | pickle.UnpicklingError)
+                status = self._reap(patience=1 if lost else 0)
+                cause = _cause_of_death(status) if lost else f"crashed: {error}"
+                replies.put(("halt", cause))
+                break
+            del job, call
+        self._reap(patience=0)
+        _alive.discard(self)
+
+    def _next_job(self) -> tuple[Any, Replies] | None:
+        while True:
+            try:
+                return self._calls.get(timeout=_IDLE_SECONDS)
+            except queue.Empty:
+                with _lock:
+                    if self in _idle:
+                        _idle.remove(self)
+                        return None
+
+    def _exchange(self, call: Any, replies: Replies) -> None:
+        if self._process is None:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _START, *map(str, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,  # Ctrl-C is for the parent, which ends its workers.
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            )
+        if self._killed:
+            self._process.kill()
+        assert self._process.stdin
+        assert self._process.stdout
+        pickle.dump(call, self._process.stdin, pickle.HIGHEST_PROTOCOL)
+        self._process.stdin.flush()
+        kind = ""
+        while kind not in ("done", "halt"):
+            kind, value = pickle.load(self._process.stdout)
+            replies.put((kind, value))
+
+    def _reap(self, patience: float) -> int:
+        self._killed = True
+        if self._process is None:
+            return 0
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(patience)
+        self._process.kill()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with contextlib.suppress(OSError):
+                assert pipe
+                pipe.close()
+        return self._process.wait()
+
+    def running(self) -> bool:
+        return not self._killed and self._process is not None and self._process.poll() is None
+
+    def memory(self) -> int:
+        """Resident bytes."""
+        import psutil
+
+        try:
+            return psutil.Process(self._process.pid).memory_info().rss if self._process else 0
+        except psutil.Error:
+            return 0
+
+    def kill(self) -> None:
+        self._killed = True
+        self._calls.put(None)
+        if self._process is not None:
+            self._process.kill()
+        self._thread.join(0.5)
+
+
+def acquire(memory: int) -> Worker:
+    """A worker that is not already near this many bytes."""
+    while True:
+        with _lock:
+            if not _idle:
+                return Worker()
+            worker = _idle.pop()
+        if worker.running() and worker.memory() < 0.75 * memory:
+            return worker
+        worker.kill()
+
+
+def release(worker: Worker) -> None:
+    """Keep a worker whose call has ended, unless it is broken, bloated or one too many."""
+    if worker.running() and worker.memory() < _REUSED_UP_TO:
+        with _lock:
+            if len(_idle) < max(core_count(), 8):
+                _idle.append(worker)
+                return
+    worker.kill()
+
+
+def _kill(workers: list[Worker]) -> None:
+    for worker in workers:
+        worker.kill()
+
+
+def end_idle() -> None:
+    with _lock:
+        workers = [_idle.pop() for _ in range(len(_idle))]
+    _kill(workers)
+
+
+@atexit.register
+def end_all() -> None:
+    end_idle()
+    _kill(list(_alive))
+
+
+def _forget_parents_workers() -> None:
+    global _lock
+    _lock = threading.Lock()
+    _idle.clear()
+    _alive.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_parents_workers)

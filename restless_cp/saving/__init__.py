@@ -1,0 +1,1 @@
+"""What is written to files, and how it is read back."""

@@ -1,0 +1,32 @@
+"""Digests of graphs. They are part of the saved formats, so their definition must not change."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from restless_cp.graph import TemporalGraph
+from restless_cp.saving.documents import dumps
+from restless_cp.static import static_graph
+
+
+def graph_digest(graph: Any) -> str:
+    """SHA-256 of the labels and the contacts or edges, whatever file they were read from."""
+    if not isinstance(graph, TemporalGraph):
+        labels, (u, v, *_) = static_graph(graph)
+        names = [str(name) for name in labels.names]
+        edges = sorted(
+            sorted([names[a], names[b]]) for a, b in zip(u.tolist(), v.tolist(), strict=True)
+        )
+        return "sha256:" + hashlib.sha256(dumps(edges).encode()).hexdigest()
+    arcs, clock = graph._arcs, graph._clock
+    first = int(arcs.depart.min()) if len(graph) else 0
+    depart, arrive = arcs.depart - first, arcs.arrive - first
+    unit = int(np.gcd(np.gcd.reduce(depart), np.gcd.reduce(arrive)))
+    times = [clock.kind.name, str(clock.exact(first)), str(clock.step * unit)]
+    digest = hashlib.sha256(
+        dumps([graph.directed, *times, list(map(str, graph.vertices))]).encode()
+    )
+    for column in (arcs.tail, arcs.head, depart // max(unit, 1), arrive // max(unit, 1)):
+        digest.update(column.astype("<i8").data)
+    return "sha256:" + digest.hexdigest()

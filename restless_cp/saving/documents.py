@@ -1,0 +1,132 @@
+"""Results as JSON, and the versioned documents that hold them."""
+
+import dataclasses
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Set
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from restless_cp.display import in_order
+from restless_cp.errors import InputError, printable, quoted
+from restless_cp.saving.files import File, write_text
+from restless_cp.time.values import as_decimal, exact, is_infinite
+
+VERSIONS = {"manifest": 1, "answer": 1, "batch": 1}
+"""The newest version of each saved format. Every older one must stay readable."""
+
+PATH_KEYWORDS = {
+    "source",
+    "target",
+    "delta",
+    "strict",
+    "max_hops",
+    "start",
+    "end",
+    "avoid",
+    "objective",
+}
+DIALECT_KEYWORDS = ("columns", "delimiter", "encoding", "comments", "sheet")
+READ_KEYWORDS = (*DIALECT_KEYWORDS, "directed", "time_unit", "date_order", "decimal")
+
+
+def plain(value: Any) -> Any:
+    """The value as JSON holds it, with the same field names as in Python."""
+    if is_infinite(value):
+        return "inf" if not isinstance(value, str) else value
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Decimal):  # As a number only if no digit is lost.
+        return float(value) if Decimal(repr(float(value))) == value else str(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, timedelta | np.timedelta64):
+        return f"{as_decimal(exact(value)[1]):f}s"
+    if isinstance(value, np.number | np.bool_):
+        return plain(Decimal(str(value)) if isinstance(value, np.floating) else value.item())
+    if dataclasses.is_dataclass(value):
+        return {
+            field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)
+        }
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, Set | list | tuple | np.ndarray):
+        return [plain(item) for item in (in_order(value) if isinstance(value, Set) else value)]
+    return str(value)
+
+
+def dumps(value: Any, indent: int | None = None) -> str:
+    return json.dumps(plain(value), indent=indent)
+
+
+def stamp(kind: str) -> dict[str, Any]:
+    return {"format": f"restless-cp {kind}", "version": VERSIONS[kind]}
+
+
+def save(file: File, kind: str, content: Mapping[str, Any]) -> None:
+    write_text(file, [dumps(stamp(kind) | dict(content), indent=1), "\n"])
+
+
+def require_version(document: Any, kind: str, name: str) -> dict[str, Any]:
+    if not isinstance(document, dict) or document.get("format") != stamp(kind)["format"]:
+        raise InputError(f"{name} is not a restless-cp {kind}")
+    if document.get("version") not in range(1, VERSIONS[kind] + 1):
+        raise InputError(
+            f"{name} has format version {quoted(document.get('version'))}, and this release reads "
+            f"up to version {VERSIONS[kind]}; upgrade restless-cp"
+        )
+    return document
+
+
+def load(file: File, kind: str) -> dict[str, Any]:
+    from restless_cp.readers import source
+
+    name, data = source.as_text(source.load(file))
+    try:
+        return require_version(json.loads(data), kind, name)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not JSON, so it is no {kind}: {printable(error)}") from None
+
+
+def label(value: Any) -> Any:
+    """A label from JSON, where a tuple has become a list."""
+    return tuple(map(label, value)) if isinstance(value, list) else value
+
+
+def query_to_json(query: Mapping[str, Any]) -> dict[str, Any]:
+    """A delta per vertex becomes a list of pairs, because JSON's keys can only be text."""
+    saved, delta = dict(query), query.get("delta")
+    if delta is not None and hasattr(delta, "items"):
+        saved["delta"] = list(delta.items())
+        if factory := getattr(delta, "default_factory", None):
+            saved["default_delta"] = factory()
+    return plain(saved)
+
+
+def query_from_json(saved: Any, allowed: Set[str]) -> dict[str, Any]:
+    if not isinstance(saved, dict):
+        raise InputError("the query must be a JSON object")
+    query = dict(saved)
+    default = query.pop("default_delta", None)
+    if stray := sorted(set(query) - allowed):
+        raise InputError(f"the query has the unknown field {quoted(stray[0])}")
+    for key, value in query.items():
+        if key in ("source", "target"):
+            query[key] = label(value)
+        elif key == "delta" and isinstance(value, list):
+            if not all(
+                isinstance(pair, list) and len(pair) == 2 and not isinstance(pair[0], dict)
+                for pair in value
+            ):
+                raise InputError("a delta per vertex must be a list of [vertex, delta] pairs")
+            query[key] = defaultdict(None if default is None else lambda: default, label(value))
+        elif isinstance(value, list):
+            query[key] = list(label(value))
+    return query

@@ -1,0 +1,98 @@
+"""Manifests: lists of questions, each on a file or on a graph written out in place."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from restless_cp.engines import PROBLEMS
+from restless_cp.errors import InputError, printable, quoted
+from restless_cp.feedback.questions import FeedbackQuestion, SubsetQuestion, TimedQuestion
+from restless_cp.graph import TemporalGraph
+from restless_cp.paths.solve import PathQuestion, path_question
+from restless_cp.reading import read, read_edges
+from restless_cp.saving import documents
+from restless_cp.saving.documents import DIALECT_KEYWORDS, PATH_KEYWORDS, READ_KEYWORDS, label
+from restless_cp.saving.files import File
+from restless_cp.static import static_graph
+
+Question = PathQuestion | FeedbackQuestion
+Entry = dict[str, Any]
+
+QUERY_KEYWORDS = {"path": PATH_KEYWORDS, "tfvs": set(), "sfvs": {"terminals", "undeletable"}}
+
+
+def make_question(problem: str, graph: Any, query: Mapping[str, Any]) -> Question:
+    if problem == "tfvs":
+        return TimedQuestion(graph)
+    if problem == "sfvs":
+        return SubsetQuestion(static_graph(graph, **query))
+    if missing := [key for key in ("source", "target", "delta") if key not in query]:
+        raise InputError(f"the query has no {missing[0]}")
+    return path_question(graph, **query)
+
+
+def problem_of(entry: Entry) -> str:
+    if (problem := entry.get("problem", "path")) not in PROBLEMS:
+        raise InputError(f"the problem must be path, tfvs or sfvs, but it is {quoted(problem)}")
+    return problem
+
+
+def query_of(entry: Entry) -> dict[str, Any]:
+    return documents.query_from_json(entry.get("query", {}), QUERY_KEYWORDS[problem_of(entry)])
+
+
+def read_graph(problem: str, file: Any, options: Any) -> Any:
+    """The graph for a problem, read with saved options."""
+    allowed = DIALECT_KEYWORDS if problem == "sfvs" else READ_KEYWORDS
+    valid = isinstance(options, dict) and all(
+        key in allowed and isinstance(value, bool if key == "directed" else str)
+        for key, value in options.items()
+    )
+    if not valid:
+        raise InputError(
+            f"the reading options {quoted(str(options))} are not among {', '.join(sorted(allowed))}"
+        )
+    return (read_edges if problem == "sfvs" else read)(file, **options)
+
+
+def graph_of(entry: Entry, folder: Path) -> Any:
+    problem = problem_of(entry)
+    if isinstance(entry.get("file"), str):
+        return read_graph(problem, folder / entry["file"], entry.get("read", {}))
+    field = "edges" if problem == "sfvs" else "contacts"
+    rows, vertices = entry.get(field), entry.get("vertices", [])
+    if not isinstance(rows, list) or not isinstance(vertices, list):
+        raise InputError(f"it needs a 'file' or a list of '{field}'")
+    if problem != "sfvs":
+        return TemporalGraph(label(rows), bool(entry.get("directed")), vertices=label(vertices))
+    import networkx as nx
+
+    static_graph(
+        [*label(rows), *((vertex, vertex) for vertex in label(vertices))]
+    )  # Names a bad row.
+    graph = nx.MultiGraph(list(label(rows)))
+    graph.add_nodes_from(label(vertices))
+    return graph
+
+
+def question_of(entry: Entry, folder: Path = Path()) -> Question:
+    return make_question(problem_of(entry), graph_of(entry, folder), query_of(entry))
+
+
+def load_manifest(place: File) -> tuple[list[Entry], Path]:
+    """The entries of a manifest, or of the `manifest.json` in a folder; and that folder."""
+    file = Path(place) / "manifest.json" if Path(place).is_dir() else Path(place)
+    entries = documents.load(file, "manifest").get("entries")
+    if (
+        not isinstance(entries, list)
+        or not entries
+        or not all(isinstance(e, dict) for e in entries)
+    ):
+        raise InputError(f"{printable(file)} must have a list of 'entries'")
+    return [
+        {"name": f"entry {number}"} | entry for number, entry in enumerate(entries, 1)
+    ], file.parent
+
+
+def save_manifest(file: File, entries: list[Entry]) -> None:
+    documents.save(file, "manifest", {"entries": entries})
