@@ -1,0 +1,92 @@
+"""`restless batch`."""
+
+import sys
+from collections import Counter
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from restless_cp.batches import batch, load_rows
+from restless_cp.cli import options
+from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli.output import Exit, note, require_writable
+from restless_cp.errors import InputError, printable
+from restless_cp.query import make_rules
+from restless_cp.runtime.parallel import with_progress
+from restless_cp.saving import documents, journal
+from restless_cp.saving.digest import graph_digest
+
+SUMMARY = "many queries on one graph, a JSON line each"
+
+
+def configure(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the contacts, or - for standard input")
+    parser.add_argument(
+        "queries",
+        metavar="QUERIES",
+        help="a table with source and target; its delta, strict and max_hops override the flags",
+    )
+    options.add_query(parser, ends=False)
+    options.add_parallel(options.add_limits(parser, "path", " on each query"))
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the lines here")
+    parser.add_argument(
+        "--resume", action="store_true", help="continue the --output of an interrupted run"
+    )
+    options.add_reading(parser)
+
+
+def run(arguments: Arguments) -> Exit:
+    output = Path(arguments.output) if arguments.output not in (None, "-") else None
+    if arguments.resume and not output:
+        raise InputError("--resume needs the --output of the run to continue")
+    require_writable(arguments, output)
+    has_lines = bool(output and output.is_file() and output.stat().st_size)
+    if has_lines and not arguments.resume:
+        raise InputError(f"{printable(output)} exists; continue it with --resume, or remove it")
+    rows = load_rows(arguments.queries, arguments.encoding)
+    graph = options.load_graph(arguments)
+    defaults = options.path_query(arguments, graph, ())
+    if (
+        "delta" not in defaults
+        and rows
+        and not any(isinstance(row, dict) and "delta" in row for row in rows)
+    ):
+        raise InputError("this command needs --delta, or a delta column in the queries")
+    # A bad flag is reported once, and not on every line.
+    rules = {key: value for key, value in defaults.items() if key != "objective"}
+    if not isinstance(rules.get("delta"), str):
+        rules["delta"] = 0
+    make_rules(graph, **rules)
+    context = graph_digest(graph), documents.query_to_json(defaults), arguments.time_unit
+    keys = journal.row_keys(context, rows)
+    finished = journal.finished_rows(output, keys) if output and has_lines else {}
+    answers: Any = batch(
+        graph,
+        rows,
+        skip=finished,
+        jobs=arguments.jobs,
+        client=arguments.scheduler,
+        **options.solving(arguments),
+        **defaults,
+    )
+    statuses = Counter(finished.values())
+    with ExitStack() as stack:
+        stream = stack.enter_context(output.open("a", encoding="ascii")) if output else sys.stdout
+        stack.enter_context(closing(answers))
+        for answer in with_progress(
+            answers, len(rows) - len(finished), "query", not stream.isatty()
+        ):
+            line = journal.to_line(answer, keys[answer.row - 1])
+            statuses[line["status"]] += 1
+            stream.write(documents.dumps(line) + "\n")
+            stream.flush()
+    note(
+        ", ".join(f"{statuses[status]:,} {status}" for status in ("yes", "no", "unknown", "error"))
+    )
+    return (
+        Exit.BAD_INPUT
+        if statuses["error"]
+        else Exit.UNKNOWN
+        if statuses["unknown"]
+        else Exit.ANSWERED
+    )

@@ -1,0 +1,75 @@
+"""Results on stdout, notes on stderr, and the exit statuses."""
+
+import argparse
+import io
+import sys
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+from restless_cp.errors import InputError, import_extra, printable, quoted
+from restless_cp.saving import documents
+from restless_cp.saving.files import write_text, writing
+
+_INPUTS = ("file", "queries", "delta_file", "terminals_file", "undeletable_file", "inputs")
+_PICTURES = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "webp")
+
+
+class Exit(IntEnum):
+    ANSWERED = 0
+    INVALID = 1
+    BAD_INPUT = 2
+    UNKNOWN = 3
+    DISAGREED = 4
+    INTERRUPTED = 130
+
+
+def note(message: object) -> None:
+    print(f"restless: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def show(arguments: argparse.Namespace, value: Any, text: Callable[[], str]) -> None:
+    print(documents.dumps(value) if arguments.json else text(), flush=True)
+
+
+def emit(file: str | None, pieces: Iterable[str]) -> None:
+    if file in (None, "-"):
+        sys.stdout.writelines(pieces)
+    else:
+        write_text(file, pieces)
+
+
+def require_writable(arguments: argparse.Namespace, *files: str | Path | None) -> None:
+    """Fail before the work and not after it, and never replace an input."""
+    given = [getattr(arguments, name, None) for name in _INPUTS]
+    inputs = [
+        Path(p) for each in given if each for p in (each if isinstance(each, list) else [each])
+    ]
+    targets = [Path(file) for file in files if file not in (None, "-") and file]
+    for path in targets:
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise InputError(f"cannot write {printable(path)}: {cause}")
+        if path.is_file() and any(other.exists() and path.samefile(other) for other in inputs):
+            raise InputError(
+                f"{printable(path)} is an input of this command; write to another file"
+            )
+    if len({path.resolve() for path in targets}) < len(targets):
+        raise InputError("two outputs of this command have the same file name")
+
+
+def picture_format(file: str) -> str:
+    import_extra("matplotlib", "plot")
+    if (form := Path(file).suffix[1:].lower()) not in _PICTURES:
+        raise InputError(f"the picture {quoted(file)} must end in one of {', '.join(_PICTURES)}")
+    return form
+
+
+def save_picture(file: str, draw: Callable[[Any], Any], height: float = 4.5) -> None:
+    figure = import_extra("matplotlib.figure", "plot").Figure((9, height), layout="constrained")
+    draw(figure.subplots())
+    picture = io.BytesIO()
+    figure.savefig(picture, format=picture_format(file), dpi=130)
+    with writing(file) as stream:
+        stream.write(picture.getvalue())

@@ -1,0 +1,42 @@
+"""The paper's delta-(s,z)-expansion, for study. No engine builds it."""
+
+from typing import Any
+
+from restless_cp.errors import InputError
+from restless_cp.graph import TemporalGraph
+from restless_cp.query import make_query, make_task
+
+MAX_EDGES = 5_000_000
+
+
+def expansion(graph: TemporalGraph, source: Any, target: Any, delta: Any, **keywords: Any) -> Any:
+    """A networkx digraph whose source-target paths are the restless walks.
+
+    A node is `(vertex, arrival time)`; the two ends are `(source, None)` and `(target, None)`.
+    Each edge holds a contact that it stands for as `hop`. Restless paths are the paths that take
+    one node per vertex at most. The other keywords are `strict`, `start`, `end` and `avoid`.
+    """
+    import networkx as nx
+
+    from fpt.walks import windows
+
+    if "max_hops" in keywords:
+        raise InputError("the expansion has no hop limit; limit the length of its paths instead")
+    query = make_query(graph, source, target, delta=delta, **keywords)
+    task = make_task(query)
+    task = task.keeping((task.instance.head != query.source) & (task.instance.tail != query.target))
+    instance, (low, high) = task.instance, windows(task.instance)
+    ends = zip(instance.head.tolist(), instance.arrive.tolist(), strict=True)
+    arriving = {state: arc for arc, state in enumerate(ends)}.values()
+    if (size := sum(int(high[arc] - low[arc]) for arc in arriving)) > MAX_EDGES:
+        raise InputError(f"the expansion has {size:,} edges; the limit is {MAX_EDGES:,}")
+    hops = [graph._hop(arc) for arc in task.in_graph(list(range(instance.arc_count)))]
+    start, goal = (graph.vertices[query.source], None), (graph.vertices[query.target], None)
+    node = [goal if hop.target == goal[0] else (hop.target, hop.arrive) for hop in hops]
+    digraph = nx.DiGraph()
+    digraph.add_nodes_from([start, goal])
+    leaving = [(start, range(*instance.first[query.source : query.source + 2]))]
+    for tail, arcs in leaving + [(node[arc], range(low[arc], high[arc])) for arc in arriving]:
+        digraph.add_node(tail)
+        digraph.add_edges_from((tail, node[arc], {"hop": hops[arc]}) for arc in arcs)
+    return digraph

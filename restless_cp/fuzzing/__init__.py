@@ -1,0 +1,1 @@
+"""Cross-checking engines, and other solvers, on small random instances."""

@@ -1,0 +1,161 @@
+"""The fuzzer."""
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from restless_cp.display import counted, listed, printable, table
+from restless_cp.errors import InputError
+from restless_cp.fuzzing import guests
+from restless_cp.fuzzing.cases import FEATURES, draw_case, shrink
+from restless_cp.labels import as_collection
+from restless_cp.outcome import Outcome
+from restless_cp.paths.solve import PathQuestion
+from restless_cp.portfolio import chosen_engines, contradict, save_disagreement
+from restless_cp.query import make_task, whole_number
+from restless_cp.results import Status
+from restless_cp.runtime.limits import make_limits
+from restless_cp.runtime.parallel import Cancel, run_jobs, with_progress
+from restless_cp.saving import documents
+from restless_cp.saving.files import File
+from restless_cp.saving.manifest import Entry, problem_of, question_of
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """A shrunken instance as a manifest entry, what each solver said, and where it is saved."""
+
+    instance: dict[str, Any]
+    answers: dict[str, str]
+    saved: Path | None
+
+
+@dataclass(frozen=True, repr=False)
+class FuzzReport:
+    """`walk_only` counts instances with a walk and no path, `unknown` runs with no answer."""
+
+    instances: int
+    yes: int
+    no: int
+    walk_only: int
+    unknown: int
+    disagreement: Disagreement | None
+
+    def __repr__(self) -> str:
+        counts = f"{self.yes:,} yes, {self.no:,} no ({self.walk_only:,} with a walk), "
+        counts += f"{counted(self.unknown, 'run')} unknown"
+        text = f"{counted(self.instances, 'instance')}: {counts}\n"
+        if self.disagreement is None:
+            return text + "no disagreement"
+        found = self.disagreement
+        lines = [
+            "disagreement, shrunk to:",
+            documents.dumps(found.instance),
+            table(["solver", "answer"], found.answers.items()),
+        ]
+        return text + "\n".join([*lines, f"saved as {printable(found.saved)}"])
+
+
+@dataclass(frozen=True)
+class _Setting:
+    problem: str
+    engines: list[str]
+    solver: guests.Solver | None
+    features: set[str]
+    time_limit: float | None
+    seed: int
+
+    def outcomes(self, entry: Entry, cancel: Cancel = ()) -> list[Outcome]:
+        def limits() -> Any:
+            return replace(
+                make_limits(self.time_limit, seed=self.seed), threads=1, cancelled_by=cancel
+            )
+
+        question = question_of(entry)
+        outcomes = [question.solve(engine, limits()) for engine in self.engines]
+        if self.solver is not None and isinstance(question, PathQuestion):
+            outcomes.append(guests.ask(self.solver, entry, question, limits()))
+        return outcomes
+
+
+def _fails(outcomes: list[Outcome]) -> bool:
+    return contradict(outcomes) or any((o.reason or "").startswith("crashed") for o in outcomes)
+
+
+def _has_walk(entry: Entry) -> bool:
+    from fpt.coverage import reached_by_any_walk
+
+    question = question_of(entry)
+    if not isinstance(question, PathQuestion):
+        return False
+    instance = make_task(question.query).instance
+    return bool(reached_by_any_walk(instance, np.zeros(1, np.uint8))[instance.target])
+
+
+def _try(setting: _Setting, index: int, cancel: Cancel) -> tuple[Counter[str], Entry | None]:
+    entry = draw_case(setting.problem, setting.seed, index, setting.features)
+    outcomes = setting.outcomes(entry, cancel)
+    statuses = [outcome.status for outcome in outcomes]
+    counts = Counter(instances=1, unknown=statuses.count(Status.UNKNOWN))
+    counts.update([status.value for status in statuses if status is not Status.UNKNOWN][:1])
+    counts["walk_only"] = counts["no"] and _has_walk(entry)
+    return counts, entry if _fails(outcomes) else None
+
+
+def _said(outcome: Outcome) -> str:
+    if outcome.status is Status.YES and (outcome.upper or outcome.lower):
+        return f"yes, cost {outcome.lower} to {outcome.upper}"
+    return outcome.reason or outcome.status.value
+
+
+def fuzz(
+    count: int = 1000,
+    seed: int = 0,
+    *,
+    problem: str = "path",
+    engines: Iterable[str] | None = None,
+    solver: guests.Solver | None = None,
+    features: Iterable[str] | None = None,
+    time_limit: float | None = 60,
+    jobs: int | None = None,
+    save_to: File | None = None,
+    progress: bool = True,
+) -> FuzzReport:
+    """Run the engines against each other, and shrink and save the first disagreement.
+
+    `solver` enters your own path solver: a function `(graph, source, target, delta, ...)` that
+    gives a truth value, a path or None, or a command that is given a JSON file and prints yes or
+    no. `features` names the parts of the model to draw on, beyond the paper's plain one.
+    """
+    make_limits(time_limit, seed=seed)
+    names = chosen_engines(problem_of({"problem": problem}), engines)
+    supported = set(FEATURES) if solver is None else guests.default_features(solver)
+    wanted = supported if features is None else set(as_collection(features))
+    if wanted - set(FEATURES):
+        raise InputError(f"features must be among {listed(FEATURES)}")
+    if solver is not None and (problem != "path" or "objective" in wanted):
+        raise InputError("your own solver can be entered for the problem path, with no objective")
+    setting = _Setting(problem, names, solver, wanted, time_limit, seed)
+    totals, failing = Counter[str](), None
+    indices = range(whole_number(count, "count"))
+    # A user's function may not be safe to call from two threads.
+    runs: Any = run_jobs(_try, setting, indices, 1 if callable(solver) and jobs is None else jobs)
+    with closing(runs):
+        for counts, failing in with_progress(runs, count, "instance", progress):
+            totals += counts
+            if failing:
+                break
+    found = None
+    if failing:
+        entry = shrink(failing, lambda smaller: _fails(setting.outcomes(smaller)))
+        said = zip([*names, guests.NAME], map(_said, setting.outcomes(entry)), strict=False)
+        found = Disagreement(
+            entry, dict(said), save_disagreement(entry | {"engines": names, "seed": seed}, save_to)
+        )
+    tallies = {key: int(totals[key]) for key in ("instances", "yes", "no", "walk_only", "unknown")}
+    return FuzzReport(**tallies, disagreement=found)

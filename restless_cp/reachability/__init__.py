@@ -1,0 +1,1 @@
+"""Whom a vertex can reach, or be reached by."""

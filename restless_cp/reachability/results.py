@@ -1,0 +1,167 @@
+"""What `reach` and `reach_many` give back."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any, overload
+
+import numpy as np
+
+from restless_cp import display
+from restless_cp.errors import quoted
+from restless_cp.graph import Hop, TemporalGraph
+from restless_cp.reachability.explorer import Findings
+from restless_cp.reachability.witnesses import Witnesses
+
+COLUMNS = ("source", "delta", "vertex", "status", "hops", "depart", "arrive", "optimal", "route")
+
+
+class _Reached(Mapping[Any, tuple[Hop, ...]]):
+    """From each reached vertex to its checked path, which is built when it is asked for."""
+
+    def __init__(self, graph: TemporalGraph, witnesses: Witnesses, backward: bool) -> None:
+        self._graph, self._witnesses, self._step = graph, witnesses, -1 if backward else 1
+
+    def __getitem__(self, label: Any) -> tuple[Hop, ...]:
+        vertex = self._graph._labels.find(label)
+        if vertex is None or (arcs := self._witnesses.path_to(vertex)) is None:
+            raise KeyError(label)
+        return tuple(map(self._graph._hop, arcs[:: self._step]))
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self._graph.vertices.__getitem__, self._witnesses.vertices.tolist())
+
+    def __len__(self) -> int:
+        return len(self._witnesses.vertices)
+
+    def __repr__(self) -> str:
+        return f"<paths for {display.listed(map(quoted, self), 10) or 'nobody'}>"
+
+
+def _frame(rows: Iterator[tuple[Any, ...]]) -> Any:
+    import pandas as pd
+
+    # Nullable types, so that the rows with no path do not turn 64-bit stamps into floats.
+    columns = list(zip(*rows, strict=True)) or [() for _ in COLUMNS]
+    series = {
+        name: pd.Series(cells, dtype=object) for name, cells in zip(COLUMNS, columns, strict=True)
+    }
+    return pd.DataFrame(series).convert_dtypes(convert_floating=False, convert_string=False)
+
+
+class Reach:
+    """Whom one source reaches; with `backward`, who reaches it.
+
+    `reached` maps each vertex to its path, which always runs forwards in time. `walk_only` holds
+    the vertices that restless walks reach and paths do not. At the time limit, `undecided` holds
+    those left open, and `unproven` those whose path may not be the best; `reason` says why.
+    """
+
+    def __init__(
+        self, graph: TemporalGraph, findings: Findings, delta: Any, backward: bool, objective: str
+    ) -> None:
+        self._graph, self._findings = graph, findings
+        self.source = graph.vertices[findings.source]
+        self.delta, self.backward, self.objective = delta, backward, objective
+        self.reached: Mapping[Any, tuple[Hop, ...]] = _Reached(graph, findings.witnesses, backward)
+        self.undecided = self._names(findings.undecided)
+        self.unproven = self._names(findings.unproven)
+        self.reason, self.error_bound = findings.reason, findings.error_bound
+        self.seconds = findings.seconds
+
+    def _names(self, vertices: list[int]) -> frozenset[Any]:
+        return frozenset(self._graph.vertices[vertex] for vertex in vertices)
+
+    @cached_property
+    def walk_only(self) -> frozenset[Any]:
+        unreached = np.setdiff1d(self._findings.by_walks, self._findings.witnesses.vertices)
+        return self._names(unreached.tolist()) - self.undecided
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        start = self.source, "per vertex" if hasattr(self.delta, "items") else self.delta
+        for vertex, path in self.reached.items():
+            times = path[0].depart, path[-1].arrive
+            yield (
+                *start,
+                vertex,
+                "reached",
+                len(path),
+                *times,
+                vertex not in self.unproven,
+                display.route(path),
+            )
+        for status in ("walk_only", "undecided"):
+            for vertex in display.in_order(getattr(self, status)):
+                yield *start, vertex, status, None, None, None, None, None
+
+    def to_dataframe(self) -> Any:
+        """A pandas frame with a row for each vertex that is reached, walk-only or undecided."""
+        return _frame(self._rows())
+
+    def _text(self, most: int | None) -> str:
+        count = display.counted(len(self.reached), "vertex", "vertices")
+        source = quoted(self.source)
+        lines = [f"{count} can reach {source}" if self.backward else f"{source} reaches {count}"]
+        rows = [
+            (row[2], *row[4:7], row[8])
+            for row in islice(self._rows(), min(len(self.reached), most or len(self.reached)))
+        ]
+        if rows:
+            lines.append(display.table(["vertex", "hops", "depart", "arrive", "route"], rows))
+        if len(rows) < len(self.reached):
+            lines.append(f"... {len(self.reached) - len(rows):,} more")
+        groups = {
+            "only by walks": self.walk_only,
+            "undecided": self.undecided,
+            "not proven best": self.unproven,
+        }
+        for title, group in groups.items():
+            if group:
+                lines.append(
+                    f"{title} ({len(group):,}): {display.listed(display.in_order(group), most)}"
+                )
+        return "\n".join([*lines, *([display.printable(self.reason)] if self.reason else [])])
+
+    def __repr__(self) -> str:
+        return self._text(display.SHOWN_IN_REPL)
+
+
+class ReachTable(Sequence[Reach]):
+    """A `Reach` for each source and, within a source, for each delta in ascending order."""
+
+    def __init__(self, items: Sequence[Reach]) -> None:
+        self._items = items
+
+    @overload
+    def __getitem__(self, index: int) -> Reach: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Reach]: ...
+    def __getitem__(self, index: int | slice) -> Reach | Sequence[Reach]:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        return (row for found in self for row in found._rows())
+
+    def to_dataframe(self) -> Any:
+        """The rows of every `Reach`, in one pandas frame."""
+        return _frame(self._rows())
+
+    def _text(self, most: int | None) -> str:
+        rows = [
+            (
+                f.source,
+                "per vertex" if hasattr(f.delta, "items") else f.delta,
+                len(f.reached),
+                len(f.walk_only),
+                len(f.undecided),
+            )
+            for f in self._items[:most]
+        ]
+        text = display.table(["source", "delta", "reached", "walk_only", "undecided"], rows)
+        return text + (f"\n... {len(self) - len(rows):,} more" if len(rows) < len(self) else "")
+
+    def __repr__(self) -> str:
+        return self._text(display.SHOWN_IN_REPL)
