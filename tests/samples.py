@@ -1,0 +1,66 @@
+"""Instances that several test files use."""
+
+import random
+from pathlib import Path
+
+import restless_cp as rc
+
+ROOT = Path(__file__).parents[1]
+INSTANCES = ROOT / "instances"
+
+# The only way from s to z goes round the triangle, and so visits a twice.
+WALK_ONLY = [("s", "a", 1), ("a", "b", 2), ("b", "c", 3), ("c", "a", 4), ("a", "z", 5)]
+
+
+def random_query(seed, most_vertices=8):
+    """Contacts, direction and rules on vertices 0 to n - 1, in which walks and paths often differ."""
+    draw = random.Random(seed)
+    count, delta, travels = (
+        draw.randint(5, most_vertices),
+        draw.choice((0, 1, 1, 2, 3)),
+        draw.random() < 0.3,
+    )
+
+    def contact(u, v, time):
+        return (u, v, time, time + draw.choice((0, 0, 1, 2))) if travels else (u, v, time)
+
+    contacts = []
+    for _ in range(draw.randint(1, 3)):
+        here, time = 0, draw.randint(0, 6)
+        for there in [*(draw.randrange(2, count) for _ in range(draw.randint(3, 8))), 1]:
+            if there != here:
+                contacts.append(contact(here, there, time))
+                here, time = (
+                    there,
+                    contacts[-1][-1] + draw.choice((delta, delta, draw.randint(0, delta))),
+                )
+    last = max(row[-1] for row in contacts)
+    contacts += [
+        contact(*draw.sample(range(2, count), 2), draw.randint(0, last))
+        for _ in range(draw.randint(0, 5))
+    ]
+    optional = {
+        "delta": {vertex: max(delta + draw.choice((-1, 0, 0, 1)), 0) for vertex in range(count)},
+        "strict": True,
+        "max_hops": draw.randint(1, 5),
+        "start": draw.randint(0, 4),
+        "end": last - draw.randint(0, 3),
+        "avoid": [draw.randrange(2, count)],
+    }
+    rules = {"delta": delta} | {
+        key: value for key, value in optional.items() if draw.random() < 0.2
+    }
+    directed = draw.random() < 0.4
+    return contacts, directed, rules, rc.TemporalGraph(contacts, directed, vertices=range(count))
+
+
+def pigeonhole(holes=13):
+    """An instance whose answer is no, and that no engine decides in minutes."""
+
+    def sits(pigeon, hole):
+        return pigeon * holes + hole + 1
+
+    pigeons = range(holes + 1)
+    clauses = [[sits(p, h) for h in range(holes)] for p in pigeons]
+    clauses += [[-sits(p, h), -sits(q, h)] for h in range(holes) for p in pigeons for q in range(p)]
+    return rc.generators.from_cnf(clauses)

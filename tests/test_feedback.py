@@ -1,0 +1,228 @@
+"""Feedback sets against brute force."""
+
+import random
+
+import networkx as nx
+import numpy as np
+import oracle
+import pytest
+
+import restless_cp as rc
+from fpt.feedback import branching, subset, timed
+from fpt.feedback.graph import Bounds
+from fpt.feedback.problems import appearances
+from fpt.feedback.reductions import as_graph
+from fpt.feedback.relaxation import twice_lp
+from fpt.jit import new_flag
+from restless_cp.engines import engine_names
+from restless_cp.static import static_graph
+
+EXACT = ["auto", "branching", "cpsat", "sat"]
+
+
+def subset_instance(seed):
+    draw = random.Random(seed)
+    count = draw.randint(4, 9)
+    edges = [tuple(draw.sample(range(count), 2)) for _ in range(draw.randint(count, 2 * count + 2))]
+    edges += [(v, v) for v in range(count) if draw.random() < 0.04]
+    vertices = sorted({end for edge in edges for end in edge})
+    terminals = vertices if seed % 3 == 0 else draw.sample(vertices, 2)
+    return edges, terminals, draw.sample(vertices, min(draw.randint(0, 4), len(vertices)))
+
+
+def timed_instance(seed):
+    draw = random.Random(seed)
+    rows = [(*draw.sample(range(5), 2), draw.randint(1, 3)) for _ in range(draw.randint(6, 11))]
+    if seed % 4 == 0:
+        return [(u, v, t, t + draw.randint(0, 1)) for u, v, t in rows[:8]], True
+    return rows, False
+
+
+@pytest.mark.parametrize("engine", ["auto", *engine_names("sfvs")])
+def test_subset_sets_match_brute_force(engine):
+    for seed in range(120):
+        edges, terminals, undeletable = subset_instance(seed)
+        best = oracle.subset_feedback_number(edges, terminals, undeletable)
+        found = rc.subset_feedback_set(edges, terminals, undeletable, engine)
+        assert found.reason is None or engine == "approx", (seed, found)
+        if best is None:
+            assert (found.status, found.members) == ("no", None)
+            assert set(found.cycle) <= set(undeletable)
+            assert set(found.cycle) & set(terminals)
+            continue
+        assert oracle.is_subset_feedback_set(edges, terminals, found.members)
+        assert not found.members & set(undeletable)
+        assert found.lower_bound <= best <= len(found.members), seed
+        assert found.optimal == (found.lower_bound == len(found.members))
+
+
+@pytest.mark.parametrize("engine", ["auto", *engine_names("tfvs")])
+def test_timed_sets_match_brute_force(engine):
+    for seed in range(70):
+        contacts, directed = timed_instance(seed)
+        found = rc.timed_feedback_set(rc.TemporalGraph(contacts, directed), engine)
+        assert oracle.is_timed_feedback_set(contacts, directed, found.members)
+        assert (
+            found.lower_bound
+            <= oracle.timed_feedback_number(contacts, directed)
+            <= len(found.members)
+        )
+        assert found.optimal or engine not in EXACT, (seed, found)
+
+
+@pytest.mark.parametrize("kind", ["plain", "subset", "blocks", "timed"])
+def test_branching_with_no_good_start_agrees_with_cpsat(kind, monkeypatch):
+    """Local search alone solves small graphs, which would hide a search that prunes too much."""
+    monkeypatch.setattr(
+        branching._Search,
+        "heuristic",
+        lambda _, graph, effort: graph.name[graph.status == 0].tolist(),
+    )
+    for seed in range(40):
+        draw = random.Random(seed)
+        if kind == "timed":
+            graph = rc.generators.random_contacts(10, 30, lifetime=3, seed=seed).graph
+            problem, _ = appearances(*graph._arcs[1:])
+            found, other = (
+                timed.solve(problem, seed, new_flag(), bool),
+                rc.timed_feedback_set(graph, "cpsat"),
+            )
+        else:
+            edges = list(nx.gnm_random_graph(24, draw.randint(36, 60), seed).edges)
+            if kind == "blocks":
+                edges = [
+                    (u + 6 * b, v + 6 * b)
+                    for b in range(4)
+                    for u, v in nx.gnm_random_graph(7, 13, seed + b).edges
+                ]
+            vertices = sorted({end for edge in edges for end in edge})
+            query = (
+                edges,
+                draw.sample(vertices, 6) if kind != "plain" and seed % 4 else None,
+                draw.sample(vertices, 2),
+            )
+            found = subset.solve(static_graph(*query).problem, seed, new_flag(), bool)
+            other = rc.subset_feedback_set(*query, "cpsat")
+        assert other.optimal
+        assert (
+            found
+            == Bounds(found.members, len(found.members))
+            == Bounds(found.members, other.lower_bound)
+        ), seed
+
+
+def test_the_rooted_lp_matches_its_half_integral_solutions():
+    """An optimum keeps a tree round the root, with a half or a whole on each of its neighbours."""
+    for seed in range(60):
+        graph = nx.gnm_random_graph(8, 10 + seed % 6, seed)
+        costs = []
+        for mask in range(1, 256, 2):
+            kept = graph.subgraph(v for v in graph if mask >> v & 1)
+            if nx.is_tree(kept):
+                costs.append(
+                    sum(min(len(set(graph[v]) & set(kept)), 2) for v in graph if v not in kept)
+                )
+        labelled = as_graph(subset._labelled(static_graph(graph, None, [0]).problem, seed))
+        assert twice_lp(labelled, labelled.status, 0, 99, new_flag()) == (min(costs), True), seed
+
+
+PAPER_GAP = [
+    ("u", "w", 1), ("u", "w", 2), ("u", "a", 1), ("a", "b", 1), ("b", "u", 1),
+    ("w", "c", 2), ("c", "d", 2), ("d", "w", 2), ("u", "x", 3), ("x", "w", 3),
+]  # fmt: skip
+
+
+def test_the_papers_construction_is_only_an_upper_bound():
+    graph = rc.TemporalGraph(PAPER_GAP)
+    assert rc.timed_feedback_set(graph, "branching").members == {("u", 1), ("w", 2)}
+    constructed = rc.timed_feedback_set(graph, "sfvs")
+    assert (len(constructed.members), constructed.optimal) == (3, False)
+
+
+def test_the_papers_construction_is_exact_with_one_stamp_per_edge():
+    for seed in range(25):
+        contacts = [(u, v, (u * v + seed) % 3) for u, v in nx.gnm_random_graph(6, 10, seed).edges]
+        found = rc.timed_feedback_set(rc.TemporalGraph(contacts), "sfvs")
+        assert found.optimal
+        assert len(found.members) == oracle.timed_feedback_number(contacts)
+
+
+def test_copying_undeletable_vertices_as_printed_makes_cycles():
+    paths = [(f"{end}{i}", f"q{i}") for i in (1, 2) for end in "tw"]
+    as_printed = [(end, f"{q}.{copy}") for end, q in paths for copy in (0, 1)]
+    assert oracle.subset_feedback_number(as_printed, ["t1", "t2"]) == 2
+    repaired = rc.remove_undeletable(paths, 1, ["t1", "t2"], ["q1", "q2"])
+    assert rc.subset_feedback_set(repaired.graph, repaired.terminals).members == set()
+
+
+def test_the_repaired_reduction_keeps_the_answer():
+    refused = 0
+    for seed in range(200):
+        edges, terminals, undeletable = subset_instance(seed)
+        best = oracle.subset_feedback_number(edges, terminals, undeletable)
+        for k in {max((best or 0) - 1, 0), best or 0}:
+            try:
+                plain = rc.remove_undeletable(edges, k, terminals, undeletable)
+            except rc.InputError:
+                refused += 1
+                break
+            members = rc.subset_feedback_set(
+                plain.graph, plain.terminals, engine="branching"
+            ).members
+            assert (len(members) <= k) == (best is not None and best <= k), seed
+            if len(members) <= k:
+                assert oracle.is_subset_feedback_set(
+                    edges, terminals, {plain.origin[v] for v in members}
+                )
+    assert refused < 30
+    with pytest.raises(rc.InputError, match=r"unsound.*'t'.*'q'"):
+        rc.remove_undeletable([("t", "q"), ("q", "a"), ("q", "b")], 1, ["t"], ["t", "q"])
+
+
+@pytest.mark.parametrize("engine", EXACT)
+def test_loops_parallel_edges_and_nothing(engine):
+    assert rc.subset_feedback_set(
+        nx.MultiGraph([(1, 1), (2, 3), (2, 3)]), [1, 2], [2], engine
+    ).members == {1, 3}
+    assert (
+        rc.subset_feedback_set(nx.complete_graph(4), terminals=[], engine=engine).members == set()
+    )
+    assert rc.subset_feedback_set(nx.Graph(), engine=engine).optimal
+    assert rc.timed_feedback_set(rc.TemporalGraph([]), engine).optimal
+
+
+@pytest.mark.parametrize("engine", engine_names("sfvs"))
+@pytest.mark.parametrize("seconds", [0, 1.5])
+def test_the_time_limit_leaves_a_valid_set(engine, seconds):
+    graph = nx.random_regular_graph(8, 400, seed=1)
+    found = rc.subset_feedback_set(graph, engine=engine, time_limit=seconds)
+    assert nx.is_forest(nx.union(graph.subgraph(set(graph) - found.members), nx.path_graph("x")))
+    assert found.lower_bound < len(found.members)
+    assert not found.optimal
+
+
+def test_the_checkers_name_the_broken_rule():
+    triangle = [(1, 2), (2, 3), (3, 1)]
+    assert rc.check_subset_feedback_set(triangle, [2])
+    assert rc.check_subset_feedback_set(triangle, []).rule == "cycle"
+    assert rc.check_subset_feedback_set(triangle, [2], undeletable=[2]).rule == "undeletable"
+    assert rc.check_subset_feedback_set(triangle, [7]).rule == "member"
+    graph = rc.TemporalGraph(PAPER_GAP)
+    assert rc.check_timed_feedback_set(graph, [("u", 1), ("w", 2)])
+    assert rc.check_timed_feedback_set(graph, [("u", 1), ("c", 2)]).rule == "cycle"
+    assert rc.check_timed_feedback_set(graph, ["u"]).rule == "member"
+
+
+def test_the_checkers_match_brute_force():
+    for seed in range(200):
+        draw = np.random.default_rng(seed)
+        edges, terminals, _ = subset_instance(seed)
+        members = {end for edge in edges for end in edge if draw.random() < 0.1}
+        assert bool(
+            rc.check_subset_feedback_set(edges, members, terminals)
+        ) == oracle.is_subset_feedback_set(edges, terminals, members)
+        contacts, directed = timed_instance(seed)
+        pairs = {(row[0], row[2]) for row in contacts if draw.random() < 0.3}
+        assert bool(
+            rc.check_timed_feedback_set(rc.TemporalGraph(contacts, directed), pairs)
+        ) == oracle.is_timed_feedback_set(contacts, directed, pairs)

@@ -1,0 +1,82 @@
+import oracle
+import pytest
+from samples import WALK_ONLY, pigeonhole, random_query
+
+import restless_cp as rc
+from restless_cp.paths.objectives import OBJECTIVES
+
+
+def expected_reach(contacts, directed, graph, rules, backward, walks=False):
+    ends = {v: (v, 1) if backward else (0, v) for v in graph.vertices if v != int(backward)}
+    found = {
+        v: oracle.paths(contacts, directed, *pair, walks=walks, **rules) for v, pair in ends.items()
+    }
+    return {vertex: paths for vertex, paths in found.items() if paths}
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("backward", [False, True])
+@pytest.mark.parametrize("engine", ["auto", "sieve", "sat"])
+def test_reach_matches_brute_force(engine, backward, objective):
+    for seed in range(100 if engine != "sat" else 30):
+        contacts, directed, rules, graph = random_query(seed)
+        found = rc.reach(
+            graph, int(backward), backward=backward, objective=objective, engine=engine, **rules
+        )
+        paths = expected_reach(contacts, directed, graph, rules, backward)
+        assert set(found.reached) == set(paths), seed
+        for vertex, path in found.reached.items():
+            assert path in paths[vertex]
+            assert oracle.cost(objective, path) == min(
+                oracle.cost(objective, p) for p in paths[vertex]
+            )
+        walks = expected_reach(contacts, directed, graph, rules, backward, walks=True)
+        assert found.walk_only == set(walks) - set(paths)
+        assert not found.undecided | found.unproven
+
+
+@pytest.mark.parametrize("objective", ["any", "fastest"])
+def test_many_sources_and_deltas_match_single_calls(objective):
+    graph = rc.generators.bursty_contacts(20, 250, lifetime=60, seed=2).graph
+    table = rc.reach_many(graph, delta=[3, 1, 2], objective=objective)
+    assert [(f.source, f.delta) for f in table] == [(v, d) for v in range(20) for d in (1, 2, 3)]
+    for found in table:
+        alone = rc.reach(graph, found.source, found.delta, objective=objective)
+        costs = [
+            {v: oracle.cost(objective, path) for v, path in f.reached.items()}
+            for f in (found, alone)
+        ]
+        assert costs[0] == costs[1]
+        assert found.walk_only == alone.walk_only
+    assert any(found.walk_only for found in table)
+
+
+def test_a_hard_target_does_not_starve_the_rest():
+    hard = [
+        (f"hard {u}" if u != "s" else u, f"hard {v}" if v != "s" else v, t)
+        for u, v, t in pigeonhole().graph
+    ]
+    graph = rc.TemporalGraph(
+        hard + [(u if u == "s" else f"later {u}", f"later {v}", t + 10) for u, v, t in WALK_ONLY]
+    )
+    rc.reach(rc.TemporalGraph(WALK_ONLY), "s", 1, engine="search")  # Compiling is not the subject.
+    found = rc.reach(graph, "s", 1, engine="search", time_limit=2)
+    assert "hard z" in found.undecided
+    assert "later c" in found.reached
+    assert found.reason.startswith("time")
+    assert not found.undecided & (set(found.reached) | found.walk_only)
+
+
+def test_no_time_at_all_leaves_everyone_undecided():
+    assert rc.reach(rc.TemporalGraph(WALK_ONLY), "s", 1, time_limit=0).undecided == set("abcz")
+
+
+def test_the_frame_and_the_text():
+    base = 2**60 + 1
+    found = rc.reach(rc.TemporalGraph([(u, v, base + t) for u, v, t in WALK_ONLY]), "s", 1)
+    frame = found.to_dataframe().set_index("vertex")
+    assert frame.loc["c", "arrive"] == base + 3
+    assert frame.loc["z", "status"] == "walk_only"
+    assert "s > a > b > c" in repr(found)
+    assert "z" not in found.reached
+    assert "s" not in found.reached
