@@ -1,14 +1,25 @@
-"""Sorting rows of integers. NumPy sorts plain words far faster than `lexsort` sorts rows."""
+"""Sorting rows of integers. Packed into words, they sort far faster than with `lexsort`."""
 
 import numpy as np
 
 from fpt.types import Array
 
 _WORD = 64
+_WORTH_A_KERNEL = 4096
 
 
 def _width(column: Array) -> int:
     return int(column.max(initial=0)).bit_length()
+
+
+def _sort_words(words: Array, sorted_bits: int) -> None:
+    """Sort in place. The words are already in order of their lowest `sorted_bits`."""
+    if len(words) < _WORTH_A_KERNEL:
+        words.sort()
+    else:
+        from fpt.radix import radix_sort
+
+        radix_sort(words, np.empty_like(words), sorted_bits, _width(words))
 
 
 def sort_order(*columns: Array) -> Array:
@@ -34,7 +45,7 @@ def sort_order(*columns: Array) -> Array:
         if low:
             words = words[order]
         words |= np.arange(count, dtype=np.uint32)
-        words.sort()
+        _sort_words(words, row_bits)
         words &= (1 << row_bits) - 1
         order = order[words.view(np.int64)] if low else words.astype(np.int32)
     return order
@@ -49,28 +60,41 @@ def run_starts(*columns: Array) -> Array:
     return starts
 
 
-def distinct_rows(columns: list[Array]) -> list[Array]:
-    """Rows of non-negative integers, sorted and without repeats. Empties its argument."""
-    widths = [_width(column) for column in columns]
+def distinct_rows(*tables: list[Array]) -> list[Array]:
+    """The rows of these tables of non-negative integers, sorted and without repeats.
+
+    Each table is a list of columns, and is emptied so that their memory is freed early.
+    """
+    widths = [max(map(_width, pieces)) for pieces in zip(*tables, strict=True)]
     if sum(widths) > _WORD:
+        columns = [np.concatenate([table.pop(0) for table in tables]) for _ in widths]
         order = sort_order(*columns)
         rows = [columns.pop(0)[order] for _ in widths]
         fresh = run_starts(*rows)
         return rows if fresh.all() else [rows.pop(0)[fresh] for _ in widths]
     # Whole rows fit in a word, which spares the random reads of applying an order.
-    dtypes = [column.dtype for column in columns]
-    words = np.zeros(len(columns[0]), np.uint64)
-    for width in widths:
-        words <<= width
-        np.bitwise_or(words, columns.pop(0), out=words, dtype=np.uint64, casting="unsafe")
-    words.sort()
+    dtypes = [column.dtype for column in tables[0]]
+    sizes = np.cumsum([len(table[0]) for table in tables])
+    words = np.zeros(sizes[-1], np.uint64)
+    for table, part in zip(tables, np.split(words, sizes[:-1]), strict=True):
+        for width in widths:
+            part <<= width
+            np.bitwise_or(part, table.pop(0), out=part, dtype=np.uint64, casting="unsafe")
+    del part
+    _sort_words(words, 0)
     fresh = run_starts(words)
     if not fresh.all():
         words = words[fresh]
-    rows = [np.empty(len(words), dtype) for dtype in dtypes]
-    for row, width in zip(reversed(rows), reversed(widths), strict=True):
-        np.bitwise_and(words, (1 << width) - 1, out=row, casting="unsafe")
-        words >>= width
+    # Fresh memory is dear, so one 64-bit column is left to be unpacked in place.
+    in_place = dtypes.index(np.dtype(np.int64)) if np.int64 in dtypes else None
+    rows = [
+        words.view(np.int64) if i == in_place else np.empty(len(words), t)
+        for i, t in enumerate(dtypes)
+    ]
+    for index in sorted(range(len(rows)), key=lambda index: index == in_place):
+        out = words if index == in_place else rows[index]
+        np.right_shift(words, sum(widths[index + 1 :]), out=out, casting="unsafe")
+        rows[index] &= (1 << widths[index]) - 1
     return rows
 
 

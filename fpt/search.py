@@ -14,6 +14,7 @@ from fpt.backtrack import FOUND, FULL, PATH_LENGTH, PAUSED, REFUTED, WORK, Memor
 from fpt.instance import Derived, Instance, make_instance, restrict, reverse
 from fpt.jit import as_int, kernel, raise_if_stopped, stopped
 from fpt.ordering import sort_order
+from fpt.radix import radix_sort
 from fpt.types import UNLIMITED, Array
 from fpt.walks import Core, prune, sweep
 
@@ -121,4 +122,5 @@ def load_kernels(stop: Array) -> None:
     tail, head = np.array([0, 1, 1, 2, 3]), np.array([1, 2, 4, 3, 1])
     time = np.array([0, 1, 4, 2, 3])
     loop = make_instance(tail, head, time, time, max_wait=np.ones(5), source=0, target=4)
+    radix_sort(np.zeros(1, np.uint64), np.zeros(1, np.uint64), 0, 0)
     _round(prune(loop, stop), _FIRST_PROBE_WORK, stop)

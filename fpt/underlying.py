@@ -27,7 +27,7 @@ class Underlying(NamedTuple):
 
 
 def from_edges(u: Array, v: Array, vertex_count: int) -> Underlying:
-    near, far = distinct_rows([np.concatenate([u, v]), np.concatenate([v, u])])
+    near, far = distinct_rows([u, v], [v, u])
     return Underlying(group_starts(near, vertex_count), near, far)
 
 

@@ -43,11 +43,8 @@ def build_arcs(
     loops = len(u) - int(np.count_nonzero(proper))
     if loops:
         u, v, times = u[proper], v[proper], [column[proper] for column in times]
-    if not directed:
-        u, v = np.concatenate([u, v]), np.concatenate([v, u])
-        times = [np.tile(column, 2) for column in times]
-    columns = [u, times[0], v, *times[1:]]
+    tables = [[a, times[0], b, *times[1:]] for a, b in ([(u, v)] if directed else [(u, v), (v, u)])]
     del u, v, times
-    tail, depart, head, *travels = distinct_rows(columns)
+    tail, depart, head, *travels = distinct_rows(*tables)
     arrive = depart + travels[0] if travels else depart
     return Arcs(group_starts(tail, vertex_count), tail, head, depart, arrive), loops

@@ -113,7 +113,7 @@ def _number_integers(columns: Sequence[Array]) -> tuple[Labels, list[Array]]:
         used[column] = True
     labels = Labels(np.flatnonzero(used))
     if used[low:].all():
-        return labels, [(column - low).astype(np.int32) for column in columns]
+        return labels, [np.subtract(c, low, dtype=np.int32, casting="unsafe") for c in columns]
     numbers = np.cumsum(used, dtype=np.int32) - np.int32(1)
     return labels, [numbers[column] for column in columns]
 

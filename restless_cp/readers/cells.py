@@ -9,7 +9,7 @@ from restless_cp.graph import plain_column
 from restless_cp.labels import Labels, number_labels
 from restless_cp.readers.table import Table
 from restless_cp.time.stamps import BadValue, Stamps, encode
-from restless_cp.time.text import parse_stamps
+from restless_cp.time.text import as_integers, parse_stamps
 
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
 
@@ -28,10 +28,8 @@ def _plain_integers(cells: pl.Series) -> Array | None:
     """The integers, if the cells are exactly how those print: `007` and `+7` are names."""
     if not (cells.dtype == pl.String or cells.dtype.is_integer()):
         return None
-    integers = cells.cast(pl.Int64, strict=False)
-    if integers.null_count():
+    if (values := as_integers(cells)) is None:
         return None
-    values = integers.to_numpy()
     largest = max(int(values.max(initial=0)), -int(values.min(initial=0)))
     if largest >= _POWERS_OF_TEN[-1]:
         return None
@@ -51,15 +49,14 @@ def read_vertices(table: Table, u: int, v: int) -> tuple[Labels, list[Array]]:
     if integers[0] is not None and integers[1] is not None:
         return number_labels(integers[0], integers[1])
     texts = [as_text(table, u), as_text(table, v)]
-    if (missing := (texts[0] == "") | (texts[1] == "")).any():
-        raise table.error(int(missing.arg_true()[0]), "a vertex is missing")
-    if (
-        broken := texts[0].str.contains("\n") | texts[1].str.contains("\n")
-    ).any() and table.unit == "line":
-        raise table.error(
-            int(broken.arg_true()[0]), "a vertex runs over a line end; is a quote not closed?"
-        )
-    names = pl.concat(texts).unique().sort()
+    names = pl.concat([text.unique() for text in texts]).unique().sort()
+    faults = {"a vertex is missing": names == ""}
+    if table.unit == "line":
+        faults["a vertex runs over a line end; is a quote not closed?"] = names.str.contains("\n")
+    for message, is_bad in faults.items():
+        if bad := names.filter(is_bad).to_list():
+            rows = (texts[0].is_in(bad) | texts[1].is_in(bad)).arg_true()
+            raise table.error(int(rows[0]), message)
     numbers = [
         text.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int32) for text in texts
     ]

@@ -1,5 +1,6 @@
 """Temporal graphs from files and frames."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import polars as pl
@@ -62,10 +63,10 @@ def _from_table(
     date_order: str | None,
 ) -> TemporalGraph:
     (u, *_), (v, *_) = found.roles["u"], found.roles["v"]
-    labels, ends = read_vertices(table, u, v)
-    parts = Parts(
-        labels, ends[0], ends[1], read_times(table, _time_columns(found), decimal, date_order)
-    )
+    with ThreadPoolExecutor(1) as pool:
+        stamps = pool.submit(read_times, table, _time_columns(found), decimal, date_order)
+        labels, ends = read_vertices(table, u, v)
+    parts = Parts(labels, ends[0], ends[1], stamps.result())
     table.columns.clear()  # The text takes more memory than the graph will.
     stated = layout.konect_direction(table) if directed is None else directed
     try:

@@ -56,7 +56,7 @@ def _find_delimiter(content: Content, shape: Shape) -> str:
 
     supports = {delimiter: support(delimiter) for delimiter in _NAMES}
     words = [word for line in lines for word in line.split() if "," in word]
-    if supports[" "] and all(re.fullmatch(r"-?\d+,\d+", word) for word in words):
+    if supports[" "] > len(lines) / 2 and all(re.fullmatch(r"-?\d+,\d+", word) for word in words):
         supports[","] = 0  # These are decimal commas.
     uneven_tabs = len({line.count("\t") for line in lines}) > 1
     if uneven_tabs and supports[" "] == len(lines):
@@ -125,38 +125,45 @@ class _Scanner:
             ) from None
 
 
+def _stripped(column: pl.Series, only_spaces: bool) -> pl.Series:
+    if only_spaces and not (column.str.starts_with(" ").any() or column.str.ends_with(" ").any()):
+        return column  # Looking is much cheaper than stripping.
+    return column.str.strip_chars().replace("", None)
+
+
 def _regular_columns(scanner: _Scanner, first: Row) -> list[pl.Series] | None:
     """The columns from this row on, if every line is a plain row of the same width."""
-    data, width = scanner.content.data, len(first.cells)
+    data, delimiter = scanner.content.data, scanner.delimiter
+    data = data.rstrip(b"\n") if data.endswith(b"\n\n") else data
     start = 0
     for _ in range(first.line - 1):
         start = data.index(b"\n", start) + 1
-    body = data[start:].rstrip(b"\n") if start or data.endswith(b"\n\n") else data
-    has_quotes = b'"' in body
+
+    def has(mark: str) -> bool:
+        return data.find(mark.encode(), start) >= 0
+
     try:
         frame = pl.read_csv(
-            body,
+            data,
             has_header=False,
-            separator=scanner.delimiter,
-            schema={str(index): pl.String for index in range(width)},
-            quote_char='"' if has_quotes else None,
+            skip_lines=first.line - 1,
+            separator=delimiter,
+            schema={str(index): pl.String for index in range(len(first.cells))},
+            quote_char='"' if has('"') else None,
         )
     except pl.exceptions.PolarsError:
         return None
-    if frame.height != body.count(b"\n") + (not body.endswith(b"\n")):
+    if frame.height != data.count(b"\n", start) + (not data.endswith(b"\n")):
         return None
     columns = frame.get_columns()
-    if has_quotes and any(column.str.contains('"', literal=True).any() for column in columns):
+    if has('"') and any(column.str.contains('"', literal=True).any() for column in columns):
         return None
-    if (
-        not body.isascii()
-        or has_quotes
-        or any(s.encode() in body for s in {" ", "\t"} - {scanner.delimiter})
-    ):
-        columns = [column.str.strip_chars().replace("", None) for column in columns]
-    if columns[0].null_count() or (scanner.delimiter == " " and columns[-1].null_count()):
+    only_spaces = data.isascii() and not has('"') and (delimiter == "\t" or not has("\t"))
+    if not only_spaces or (delimiter != " " and has(" ")):
+        columns = [_stripped(column, only_spaces) for column in columns]
+    if columns[0].null_count() or (delimiter == " " and columns[-1].null_count()):
         return None
-    marked = (columns[0].str.starts_with(m).any() for m in scanner.markers if m.encode() in body)
+    marked = (columns[0].str.starts_with(mark).any() for mark in scanner.markers if has(mark))
     return None if any(marked) else [column.fill_null("") for column in columns]
 
 
@@ -179,7 +186,7 @@ def _check_remarks(scanner: _Scanner, shape: Shape, width: int) -> None:
     """`#flu,#cold,3` may be a row that was commented out, or two hashtags."""
     for line, (text,) in scanner.remarks:
         cells = _cells(text[:10_000], scanner.delimiter)
-        fits = len(cells) == width and len(cells[0]) > 1 and text[1] not in " \t#%"
+        fits = len(cells) == width and text[1:2] not in " \t#%"
         if (
             fits
             and not shape.is_header([cells[0][1:], *cells[1:]])
@@ -249,7 +256,7 @@ def read_delimited(content: Content, shape: Shape, dialect: Dialect) -> Table:
         table.faults = faults
     if dialect.comments is None:
         _check_remarks(scanner, shape, len(table.columns) or shape.least_columns)
-    table.remarks = [row.cells[0] for row in scanner.remarks]
+    table.remarks = scanner.remarks
     return table
 
 

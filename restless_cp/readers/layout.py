@@ -186,7 +186,7 @@ def _evident_pairs(table: Table, columns: list[Column]) -> list[tuple[int, int]]
 
 def konect_direction(table: Table) -> bool | None:
     """Whether a KONECT file says that it is directed; None for any other file."""
-    words = table.remarks[0].split()[:2] if table.remarks else []
+    words = table.remarks[0].cells[0].split()[:2] if table.remarks else []
     return words[1] == "asym" if words in (["%", "asym"], ["%", "sym"]) else None
 
 

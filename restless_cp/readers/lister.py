@@ -95,7 +95,7 @@ def read_lister(content: Content, directed: bool | None, time_unit: TimeUnit) ->
 
     stated: dict[str, Any] = {}
     if len(deltas):
-        uniform = len(np.unique(waiting)) == count and deltas.min() == deltas.max()
+        uniform = np.count_nonzero(np.bincount(waiting)) == count and deltas.min() == deltas.max()
         stated["delta"] = (
             int(deltas[0])
             if uniform

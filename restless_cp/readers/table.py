@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from fpt.types import Array
+from restless_cp.display import counted
 from restless_cp.errors import InputError, quoted
 from restless_cp.time.text import looks_like_time
 
@@ -47,7 +48,7 @@ class Table:
     columns: list[pl.Series]
     lines: Array | range  # Each row's place in the file.
     form: str  # For people: "comma-separated".
-    remarks: list[str] = field(default_factory=list)  # The comments above the data.
+    remarks: list[Row] = field(default_factory=list)  # Comment lines, each as one cell.
     skipped: list[Row] = field(default_factory=list)  # The titles above the data.
     unit: str = "line"
     faults: dict[int, str] = field(default_factory=dict)  # By line.
@@ -63,10 +64,14 @@ class Table:
         return quoted(named) if named else f"column {column + 1}"
 
     def notes(self) -> list[str]:
-        return [
+        notes = [
             f"{self.unit} {row.line} was taken for a title: {quoted(' '.join(row.cells).strip())}"
             for row in self.skipped
         ]
+        if self.remarks:
+            count = counted(len(self.remarks), "comment line")
+            notes.append(f"skipped {count}, from line {self.remarks[0].line} on")
+        return notes
 
 
 class Top(NamedTuple):

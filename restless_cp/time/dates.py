@@ -1,5 +1,6 @@
 """Dates, date-times and times of day in their usual spellings."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -38,7 +39,7 @@ _ZONE = (
 )
 _STAMP = rf"^(?:{_DATE})?(?:(?:^|t|_|,? +| at ){_TIME}(?:{_ZONE})?)?$"
 _COMPACT = r"^([0-9]{4})([0-9]{2})([0-9]{2})t([0-9]{2})([0-9]{2})([0-9]{2})"
-_ISO_SECONDS = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-5][0-9]$"
+_ISO_SECONDS = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-5][0-9]$"
 
 
 def _normalised(text: pl.Series) -> pl.Series:
@@ -138,14 +139,22 @@ def _parse_distinct(text: pl.Series, order: str | None) -> Stamps:
     return Stamps(clock, ticks)
 
 
+def parse_iso_seconds(text: pl.Series) -> Stamps | None:
+    """The fast way for `2024-03-01 14:30:00`, if every value is exactly like that."""
+    if text.null_count() or not re.match(_ISO_SECONDS, text[0]):
+        return None
+    layout = f"%Y-%m-%d{text[0][10]}%H:%M:%S"
+    column = pl.first()
+    moments = column.str.to_datetime(layout, time_unit="ms", strict=False, cache=False)
+    checked = pl.when(column.str.contains(_ISO_SECONDS)).then(moments.to_physical() // 1000)
+    seconds = text.to_frame().lazy().select(checked).collect(engine="streaming").to_series()
+    if seconds.null_count():
+        return None
+    return from_counts(seconds.to_numpy(), Clock(Kind.LOCAL, style="datetime"))
+
+
 def parse_dates(text: pl.Series, order: str | None) -> Stamps:
     """Read a column of dates, of date-times, or of times of day."""
-    if text.str.contains(_ISO_SECONDS).all():
-        layout = f"%Y-%m-%d{text[0][10]}%H:%M:%S"
-        moments = text.str.to_datetime(layout, time_unit="ms", strict=False)
-        if not moments.null_count() and not text.str.starts_with("0000").any():
-            seconds = moments.to_physical().to_numpy() // 1000
-            return from_counts(seconds, Clock(Kind.LOCAL, style="datetime"))
     distinct = text.unique(maintain_order=True)
     index = text.cast(pl.Enum(distinct)).to_physical().to_numpy()
     try:

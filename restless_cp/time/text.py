@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from fpt.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.time import dates, values
 from restless_cp.time.clock import Clock
@@ -94,6 +95,14 @@ def _reject(wrong: pl.Series, text: pl.Series, reason: str) -> None:
         raise BadValue(index, f"the time {quoted(text[index])} {reason}")
 
 
+def as_integers(cells: pl.Series) -> Array | None:
+    """The cells as 64-bit integers, if all of them are. Most other columns fail at the first."""
+    if cells[:1].cast(pl.Int64, strict=False).null_count():
+        return None
+    integers = cells.cast(pl.Int64, strict=False)
+    return None if integers.null_count() else integers.to_numpy()
+
+
 def parse_stamps(
     column: pl.Series | Sequence[str],
     *,
@@ -111,9 +120,10 @@ def parse_stamps(
         if isinstance(column, pl.Series)
         else pl.Series(list(map(str, column)), dtype=pl.String)
     )
-    integers = text.cast(pl.Int64, strict=False)
-    if not integers.null_count():
-        return from_counts(integers.to_numpy(), Clock())
+    if (integers := as_integers(text)) is not None:
+        return from_counts(integers, Clock())
+    if stamps := dates.parse_iso_seconds(text):
+        return stamps
     text = text.fill_null("").str.strip_chars().str.replace("\N{MINUS SIGN}", "-", literal=True)
     if (missing := text == "").any():
         raise BadValue(int(missing.arg_true()[0]), "the time is missing")
