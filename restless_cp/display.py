@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from restless_cp.errors import printable
+from restless_cp.time.values import Kind, as_decimal, as_timedelta, exact
 
 SHOWN_IN_REPL = 40
 VALUE_NAMES = {
@@ -52,10 +53,20 @@ def route(path: Sequence[Any]) -> str:
     return " > ".join(map(str, stops))
 
 
+def _wait(arrive: Any, depart: Any) -> Any:
+    """Subtracting the times themselves would miss a clock change, and would blur floats."""
+    kind, start = exact(arrive)
+    wait = exact(depart)[1] - start
+    return as_decimal(wait) if kind is Kind.NUMBER else as_timedelta(wait)
+
+
 def hops(path: Sequence[Any], most: int | None = None) -> str:
     takes_time = any(hop.depart != hop.arrive for hop in path)
     rows = [
-        (*hop[: 4 if takes_time else 3], hop.depart - path[index - 1].arrive if index else None)
+        (
+            *hop[: 4 if takes_time else 3],
+            _wait(path[index - 1].arrive, hop.depart) if index else None,
+        )
         for index, hop in enumerate(path[:most])
     ]
     text = table(["from", "to", *(["depart", "arrive"] if takes_time else ["time"]), "wait"], rows)

@@ -17,6 +17,7 @@ Decider = Callable[[Instance, Limits], tuple[str, Decision]]
 """Decides an instance and names the engine that did. Raises `Halt`."""
 
 _HEAD_START = 0.5
+_HEAD_START_PER_ARC = 1e-6  # On a large graph, pruning alone takes about this long.
 # CP-SAT seldom wins, so it only takes a core from the others once they have had their chance.
 _LAST_RESORT = 30.0
 
@@ -65,12 +66,13 @@ def _auto(instance: Instance, limits: Limits) -> tuple[str, Decision]:
         ("suited", _best_suited, 2 * _HEAD_START),
         ("cpsat", partial(_named, "cpsat"), _LAST_RESORT if limits.threads < 4 else _HEAD_START),
     ]
+    slowness = 1 + _HEAD_START_PER_ARC * instance.arc_count / _HEAD_START
     halts = {}
     with Race[tuple[str, Decision] | Halt](
         replace(limits, threads=max(limits.threads - 2, 1))
     ) as race:
         for name, decide, delay in lanes:
-            race.add(name, partial(_attempt, decide, instance), delay)
+            race.add(name, partial(_attempt, decide, instance), delay * slowness)
         for name, answer in race:
             if not isinstance(answer, Halt):
                 return answer

@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -10,6 +11,7 @@ import numpy as np
 from fpt.instance import NO_TARGET, reverse
 from fpt.types import Array
 from restless_cp.checkers.paths import check_arcs, check_tree
+from restless_cp.engines import family_of
 from restless_cp.graph import TemporalGraph
 from restless_cp.outcome import INVALID_WITNESS, Outcome
 from restless_cp.paths.auto import decider
@@ -22,7 +24,8 @@ from restless_cp.results import Check
 from restless_cp.runtime.calls import call
 from restless_cp.runtime.limits import OUT_OF_TIME, Halt, Limits
 
-_FIRST_SLICE, _GROWTH = 0.25, 4
+_FIRST_TURN, _GROWTH = 0.03, 5
+_FIRST_TURN_IN_A_WORKER = 3.0  # A worker that overruns is killed, and the next one has to start.
 _MIRRORED = {"foremost": "latest", "latest": "foremost"}
 _NOTHING = np.empty(0, np.int64)
 
@@ -149,7 +152,12 @@ class _Run:
             self._sieve(small, limits)
             return
         # Short turns that grow, so that one hard target does not starve the rest.
-        seconds = _FIRST_SLICE
+        in_worker = limits.isolated or family_of(self.explorer.engine) == "encoders"
+        seconds = _FIRST_TURN_IN_A_WORKER if in_worker else _FIRST_TURN
+        with suppress(Halt):  # Loading the engine should not use up anybody's turn.
+            decider(self.explorer.engine)(
+                small.changed(target=pending[0], max_hops=0).instance, limits
+            )
         while pending and not limits.expired():
             for vertex in pending:
                 if not self.open[vertex].settled and not limits.expired():

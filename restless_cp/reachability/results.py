@@ -41,12 +41,16 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
 def _frame(rows: Iterator[tuple[Any, ...]]) -> Any:
     import pandas as pd
 
-    # Nullable types, so that the rows with no path do not turn 64-bit stamps into floats.
+    def series(cells: Sequence[Any]) -> Any:
+        # Nullable types, so that the rows with no path do not turn 64-bit stamps into floats.
+        known = [cell for cell in cells if cell is not None]
+        fits = all(type(cell) is int and abs(cell) < 2**63 for cell in known)
+        kind = "Int64" if fits else "boolean" if all(type(cell) is bool for cell in known) else None
+        is_large = kind is None and any(type(cell) is int for cell in known)
+        return pd.Series(list(cells), dtype=object if is_large else kind)
+
     columns = list(zip(*rows, strict=True)) or [() for _ in COLUMNS]
-    series = {
-        name: pd.Series(cells, dtype=object) for name, cells in zip(COLUMNS, columns, strict=True)
-    }
-    return pd.DataFrame(series).convert_dtypes(convert_floating=False, convert_string=False)
+    return pd.DataFrame(dict(zip(COLUMNS, map(series, columns), strict=True)))
 
 
 class Reach:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from restless_cp.errors import InputError, import_extra, printable
 from restless_cp.query import whole_number
-from restless_cp.runtime.limits import core_count
+from restless_cp.runtime.limits import POLL_SECONDS, core_count
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -35,7 +35,7 @@ def _on_threads(
                     running.add(pool.submit(job, shared, item, (cancelled,)))
                 if not running:
                     return
-                done, running = wait(running, return_when=FIRST_COMPLETED)
+                done, running = wait(running, POLL_SECONDS, FIRST_COMPLETED)
                 yield from (future.result() for future in done)
         finally:
             cancelled.set()
