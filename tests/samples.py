@@ -13,7 +13,7 @@ WALK_ONLY = [("s", "a", 1), ("a", "b", 2), ("b", "c", 3), ("c", "a", 4), ("a", "
 
 
 def random_query(seed, most_vertices=8):
-    """Contacts, direction and rules on vertices 0 to n - 1, in which walks and paths often differ."""
+    """Contacts, direction, rules and graph on 0 to n - 1, where walks and paths often differ."""
     draw = random.Random(seed)
     count, delta, travels = (
         draw.randint(5, most_vertices),
@@ -64,3 +64,21 @@ def pigeonhole(holes=13):
     clauses = [[sits(p, h) for h in range(holes)] for p in pigeons]
     clauses += [[-sits(p, h), -sits(q, h)] for h in range(holes) for p in pigeons for q in range(p)]
     return rc.generators.from_cnf(clauses)
+
+
+def subset_instance(seed):
+    draw = random.Random(seed)
+    count = draw.randint(4, 9)
+    edges = [tuple(draw.sample(range(count), 2)) for _ in range(draw.randint(count, 2 * count + 2))]
+    edges += [(v, v) for v in range(count) if draw.random() < 0.04]
+    vertices = sorted({end for edge in edges for end in edge})
+    terminals = vertices if seed % 3 == 0 else draw.sample(vertices, 2)
+    return edges, terminals, draw.sample(vertices, min(draw.randint(0, 4), len(vertices)))
+
+
+def timed_instance(seed):
+    draw = random.Random(seed)
+    rows = [(*draw.sample(range(5), 2), draw.randint(1, 3)) for _ in range(draw.randint(6, 11))]
+    if seed % 4 == 0:
+        return [(u, v, t, t + draw.randint(0, 1)) for u, v, t in rows[:8]], True
+    return rows, False

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import oracle
 import pytest
+from samples import subset_instance, timed_instance
 
 import restless_cp as rc
 from fpt.feedback import branching, subset, timed
@@ -18,24 +19,6 @@ from restless_cp.engines import engine_names
 from restless_cp.static import static_graph
 
 EXACT = ["auto", "branching", "cpsat", "sat"]
-
-
-def subset_instance(seed):
-    draw = random.Random(seed)
-    count = draw.randint(4, 9)
-    edges = [tuple(draw.sample(range(count), 2)) for _ in range(draw.randint(count, 2 * count + 2))]
-    edges += [(v, v) for v in range(count) if draw.random() < 0.04]
-    vertices = sorted({end for edge in edges for end in edge})
-    terminals = vertices if seed % 3 == 0 else draw.sample(vertices, 2)
-    return edges, terminals, draw.sample(vertices, min(draw.randint(0, 4), len(vertices)))
-
-
-def timed_instance(seed):
-    draw = random.Random(seed)
-    rows = [(*draw.sample(range(5), 2), draw.randint(1, 3)) for _ in range(draw.randint(6, 11))]
-    if seed % 4 == 0:
-        return [(u, v, t, t + draw.randint(0, 1)) for u, v, t in rows[:8]], True
-    return rows, False
 
 
 @pytest.mark.parametrize("engine", ["auto", *engine_names("sfvs")])

@@ -41,6 +41,14 @@ def test_sorting_rows(rows, shift):
     assert list(zip(*distinct_rows(columns), strict=True)) == sorted(set(rows))
 
 
+@pytest.mark.parametrize("count", [5000, 70_000])
+@pytest.mark.parametrize("bits", [(1, 3), (7, 20), (31, 33), (31, 62)])
+def test_sorting_many_rows(count, bits):
+    columns = [np.random.default_rng(width).integers(2**width, size=count) for width in bits]
+    assert (sort_order(*columns) == np.lexsort(columns[::-1])).all()
+    assert (np.unique(columns, axis=1) == distinct_rows(list(columns))).all()
+
+
 def field_product(a, b):
     result = 0
     for bit in range(64):
@@ -64,7 +72,8 @@ def test_field_products_on_lesser_processors(features, width, tmp_path):
     if width > gf64.CARRYLESS_WIDTH:
         pytest.skip("this processor lacks the instructions")
     program = (
-        "import numpy as np; from fpt import gf64; a = np.arange(8, dtype='u8')[None] * (2**61 - 1);"
+        "import numpy as np; from fpt import gf64;"
+        "a = np.arange(8, dtype='u8')[None] * (2**61 - 1);"
         "print(gf64.CARRYLESS_WIDTH, *gf64.products(a, ~a, False)[0])"
     )
     settings = {

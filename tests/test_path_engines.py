@@ -141,7 +141,7 @@ def test_a_large_parameter_is_named(engine, words):
 
 
 def test_only_a_randomised_no_has_an_error_bound():
-    graph = rc.generators.from_cnf([[1], [-1]]).graph
+    graph = rc.generators.from_cnf([[1], [-1], [2, 3], [2, -3]]).graph
     assert 0 < rc.find_path(graph, "s", "z", 1, engine="sieve").error_bound < 1e-17
     assert rc.find_path(graph, "s", "z", 1, engine="repsets").error_bound == 0
 
