@@ -43,14 +43,14 @@ def sieve_scaling(_arguments):
         print(title, ", ".join(f"{v:,}: {s:.3f} s" for v, s in zip(values, seconds, strict=True)))
         print("  ratios", ", ".join(f"{b / a:.2f}" for a, b in pairwise(seconds)))
 
-    series("hops", hops := range(10, 15), [evaluation_seconds(20_000, k, 1) for k in hops])
+    series("hops", hops := range(8, 13), [evaluation_seconds(20_000, k, 1) for k in hops])
     series(
         "contacts",
         sizes := [10_000 << i for i in range(5)],
-        [evaluation_seconds(m, 11, 1) for m in sizes],
+        [evaluation_seconds(m, 9, 1) for m in sizes],
     )
-    series("delta", deltas := [5, 20, 80], [evaluation_seconds(20_000, 12, 1, d) for d in deltas])
-    series("threads", [2, 1], [evaluation_seconds(20_000, 14, threads) for threads in (2, 1)])
+    series("delta", deltas := [5, 20, 80], [evaluation_seconds(20_000, 10, 1, d) for d in deltas])
+    series("threads", [2, 1], [evaluation_seconds(20_000, 12, threads) for threads in (2, 1)])
 
 
 def feedback_edges(_arguments):

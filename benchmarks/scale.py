@@ -46,7 +46,8 @@ def measure(contacts, detour):
     )
     return (
         f"{result.status}, "
-        f"build {building:.2f} s + solve {solving:.2f} s = {building + solving:.2f} s, peak {peak / 1e6:.2f} GB"
+        f"build {building:.2f} s + solve {solving:.2f} s = {building + solving:.2f} s, "
+        f"peak {peak / 1e6:.2f} GB"
     )
 
 
@@ -76,10 +77,7 @@ def reading(_arguments):
     with tempfile.TemporaryDirectory() as folder:
         for form, table in forms.items():
             table.write_csv(file := Path(folder, "contacts.csv"))
-            print(
-                f"{form}: "
-                f"{rows / best_of(3, rc.read, file)[1] / 1e6:.1f} million rows a second, graph built"
-            )
+            print(f"{form}: {rows / best_of(3, rc.read, file)[1] / 1e6:.1f} million rows a second")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The field GF(2^64), eight elements at a time.
 
-Elements are polynomials over GF(2) modulo x^64 + x^4 + x^3 + x + 1. In a kernel a vector is a
-tuple of eight words; each operation is written as LLVM vector code, so it stays in registers.
+Elements are polynomials over GF(2) modulo x^64 + x^4 + x^3 + x + 1. Each operation on a vector
+of eight is written as LLVM vector code, so that a kernel keeps it in registers.
 """
 
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.core.registry import cpu_target
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
 from fpt.jit import kernel
 from fpt.types import Array
@@ -20,7 +20,19 @@ LANES = 8
 
 _WORD, _INDEX = ir.IntType(64), ir.IntType(32)
 _VECTOR = ir.VectorType(_WORD, LANES)
-_TUPLE = numba.types.UniTuple(numba.uint64, LANES)
+
+
+class _VectorType(numba.types.Type):  # type: ignore[misc]
+    """LLVM would split a tuple of words into scalars wherever a loop carries it."""
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+_LANES_TYPE = _VectorType("gf64x8")
 
 
 def _carryless_width() -> int:
@@ -31,19 +43,6 @@ def _carryless_width() -> int:
     if {"+vpclmulqdq", "+avx2"} <= features:
         return 4
     return 2 if "+pclmul" in features else 0
-
-
-def _pack(builder: Any, words: Any) -> Any:
-    vector = ir.Constant(_VECTOR, None)
-    for lane in range(LANES):
-        vector = builder.insert_element(vector, builder.extract_value(words, lane), _INDEX(lane))
-    return vector
-
-
-def _unpack(builder: Any, vector: Any) -> Any:
-    return cgutils.pack_array(
-        builder, [builder.extract_element(vector, _INDEX(i)) for i in range(LANES)]
-    )
 
 
 def _shuffle(builder: Any, one: Any, other: Any, lanes: list[int]) -> Any:
@@ -94,7 +93,7 @@ def _multiplier(width: int) -> Any:
     @intrinsic
     def multiply(_context: Any, left: Any, right: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            one, other = (_pack(builder, words) for words in arguments)
+            one, other = arguments
             if width:
                 low, high = _hardware_product(builder, one, other, width)
             else:
@@ -104,9 +103,9 @@ def _multiplier(width: int) -> Any:
                 folded = builder.xor(folded, builder.lshr(high, _each(64 - shift)))
             for shift in (0, 1, 3, 4):
                 low = builder.xor(low, builder.shl(folded, _each(shift)))
-            return _unpack(builder, low)
+            return low
 
-        return _TUPLE(_TUPLE, _TUPLE), generate
+        return _LANES_TYPE(_LANES_TYPE, _LANES_TYPE), generate
 
     return multiply
 
@@ -125,38 +124,53 @@ def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> 
 def _load(_context: Any, matrix: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = _row_pointer(context, builder, signature, arguments)
-        return _unpack(builder, builder.load(pointer, align=8, typ=_VECTOR))
+        return builder.load(pointer, align=8)
 
-    return _TUPLE(matrix, numba.int64), generate
+    return _LANES_TYPE(matrix, numba.int64), generate
 
 
 @intrinsic
 def _store(_context: Any, matrix: Any, row: Any, words: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = _row_pointer(context, builder, signature, arguments)
-        builder.store(_pack(builder, arguments[2]), pointer, align=8)
+        builder.store(arguments[2], pointer, align=8)
 
-    return numba.void(matrix, numba.int64, _TUPLE), generate
+    return numba.void(matrix, numba.int64, _LANES_TYPE), generate
+
+
+@intrinsic
+def _prefetch(_context: Any, matrix: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = builder.bitcast(
+            _row_pointer(context, builder, signature, arguments), cgutils.voidptr_t
+        )
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, _INDEX, _INDEX, _INDEX])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [pointer, _INDEX(0), _INDEX(3), _INDEX(1)])  # Data, to be read soon.
+
+    return numba.void(matrix, numba.int64), generate
 
 
 @intrinsic
 def _add(_context: Any, left: Any, right: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return _unpack(builder, builder.xor(*(_pack(builder, words) for words in arguments)))
+        return builder.xor(*arguments)
 
-    return _TUPLE(_TUPLE, _TUPLE), generate
+    return _LANES_TYPE(_LANES_TYPE, _LANES_TYPE), generate
 
 
 @intrinsic
 def _spread(_context: Any, word: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return cgutils.pack_array(builder, [arguments[0]] * LANES)
+        first = builder.insert_element(_each(0), arguments[0], _INDEX(0))
+        return _shuffle(builder, first, first, [0] * LANES)
 
-    return _TUPLE(numba.uint64), generate
+    return _LANES_TYPE(numba.uint64), generate
 
 
 load: Any = _load  # load(matrix, row): the vector in a row of a matrix from `vectors`.
 store: Any = _store  # store(matrix, row, vector)
+prefetch: Any = _prefetch  # prefetch(matrix, row)
 add: Any = _add  # add(vector, vector)
 spread: Any = _spread  # spread(word): the word in every lane.
 

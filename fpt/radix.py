@@ -45,4 +45,4 @@ def radix_sort(words: Array, spare: Array, low: int, high: int) -> None:
                 in_spare = not in_spare
             for index in range(len(here) if in_spare else 0):
                 here[index] = there[index]
-        start = end
+        start = int(end)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fpt.bounds import require_short
-from fpt.gf64 import LANES, add, load, multiply, spread, store, vectors
+from fpt.gf64 import LANES, add, load, multiply, prefetch, spread, store, vectors
 from fpt.instance import Instance
 from fpt.jit import kernel, raise_if_stopped, stopped
 from fpt.levels import Level, Levels
@@ -26,6 +26,7 @@ MAX_CIRCUIT = 100_000_000
 """The most arcs, added up over the levels, in one evaluation."""
 
 _LANE_BITS = 3
+_LOOK_AHEAD = 16
 _WORTH_A_THREAD = 200_000
 
 
@@ -51,10 +52,10 @@ def _evaluate(
     sums: Array,
     stop: Array,
 ) -> Array:
-    """Each last gate's sum over the blocks `first:last` of subsets; a block fills the lanes."""
+    """Each last gate's sums, lane by lane, over the blocks `first:last` of eight subsets."""
     labels, start = circuit.labels, circuit.start
     low, high, vertex, coefficient = circuit.low, circuit.high, circuit.vertex, circuit.coefficient
-    totals = np.zeros(start[-1] - start[-2], np.uint64)
+    totals = np.zeros((start[-1] - start[-2], LANES), np.uint64)
     for label in range(min(_LANE_BITS, len(labels))):
         for lane in range(LANES):
             for index in range(len(variables) if lane >> label & 1 else 0):
@@ -73,6 +74,9 @@ def _evaluate(
             # Rows hold prefix sums, so a waiting window costs two loads whatever its length.
             running = spread(np.uint64(0))
             for gate in range(start[level], start[level + 1]):
+                soon = min(gate + _LOOK_AHEAD, start[level + 1] - 1)
+                prefetch(before, high[soon])
+                prefetch(before, low[soon])
                 value = add(load(before, high[gate]), load(before, low[gate]))
                 value = multiply(value, spread(coefficient[gate]))
                 if level < circuit.labelled_levels:
@@ -81,8 +85,11 @@ def _evaluate(
                 store(sums, gate - start[level] + 1, running)
             before, sums = sums, before
         for gate in range(len(totals)):
-            for word in add(load(before, gate), load(before, gate + 1)):
-                totals[gate] ^= word
+            store(
+                totals,
+                gate,
+                add(load(totals, gate), add(load(before, gate), load(before, gate + 1))),
+            )
     return totals
 
 
@@ -127,7 +134,7 @@ class Sieve:
 
         def evaluate(share: tuple[int, int]) -> Array:
             scratch = vectors(circuit.labels.shape[1]), vectors(rows), vectors(rows)
-            return _evaluate(circuit, *share, *scratch, self._stop)
+            return np.bitwise_xor.reduce(_evaluate(circuit, *share, *scratch, self._stop), axis=1)
 
         shares = pairwise(blocks * index // threads for index in range(threads + 1))
         with ThreadPoolExecutor(threads) as pool:
