@@ -19,7 +19,8 @@ number, and the old encoding has to stay available to check the old proofs."""
 
 MAX_COUNTER = 20_000_000
 _SOLVER = "cadical195"
-_SPELLED_OUT = 24  # Windows up to this size also get the direct clause, which propagates more.
+# Windows also get the direct clause, which propagates more: the smallest first, up to these sizes.
+_SPELLED_OUT, _SPELLED_OUT_IN_ALL = 200, 5_000_000
 
 
 class Encoding(NamedTuple):
@@ -50,7 +51,9 @@ def _continue_forwards(formula: Formula, problem: PathProblem, arcs: Array) -> A
     formula.add(-arcs[wide], left[high[wide] - 1])
     wide[wide] = ~opens[low[wide]]
     formula.add(-arcs[wide], -earlier[low[wide]])
-    for size in range(_SPELLED_OUT + 1):
+    counts = np.bincount((high - low)[inner])[: _SPELLED_OUT + 1]
+    affordable = np.cumsum(counts * np.arange(len(counts))) <= _SPELLED_OUT_IN_ALL
+    for size in np.flatnonzero(affordable & (counts > 0)):
         narrow = np.flatnonzero(inner & (high - low == size))
         places = low[narrow, None] + np.arange(size)
         onward = problem.head[order[places]] != problem.tail[narrow, None]

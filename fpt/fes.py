@@ -1,6 +1,7 @@
 """The `fes` engine: 2^O(f) times linear, for f the feedback edge number of the underlying graph."""
 
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +68,23 @@ def _links(
     return links
 
 
+@kernel
+def _merge(known: Array, times: Array) -> tuple[Array, Array]:
+    """For sorted times: those that are not yet known, and all of them together."""
+    fresh, union = np.empty_like(times), np.empty(len(known) + len(times), np.int64)
+    old = count = 0
+    for time in times:
+        while old < len(known) and known[old] <= time:
+            union[old + count] = known[old]
+            old += 1
+        if not old + count or union[old + count - 1] != time:
+            fresh[count] = union[old + count] = time
+            count += 1
+    for index in range(old, len(known)):
+        union[index + count] = known[index]
+    return fresh[:count], union[: len(known) + count].copy()
+
+
 class _Enumeration:
     """Depth-first over the combinations of links, dropping each as soon as no time is left."""
 
@@ -75,54 +93,48 @@ class _Enumeration:
     ) -> None:
         self.target, self.table, self.links, self.stop = instance.target, table, links, stop
         self.bit = {junction: 1 << index for index, junction in enumerate(links)}
+        self.beside = {self.bit[j]: sum({self.bit[link.end] for link in links[j]}) for j in links}
         self.usable = np.empty(instance.arc_count, np.bool_)
-        # Many routes lead to the same arrivals, so both crossings and failures are remembered.
-        self.crossed: dict[tuple[int, bytes], bytes] = {}
-        self.failures: dict[tuple[int, bytes, int], list[int]] = defaultdict(list)
+        # What can follow depends only on the junctions still open, and many routes leave the same.
+        self.tried: dict[tuple[int, int, int], Array] = {}
+        self.open_region = lru_cache(2**20)(self._open_region)
         self.memo_bytes = 0
         self.route: list[Array] = []
 
-    def cross(self, link: _Link, arrivals: bytes) -> bytes:
-        key = id(link), arrivals
-        if key not in self.crossed:
-            if self.memo_bytes > _MEMO_BYTES:
-                self.crossed.clear()
-                self.failures.clear()
-                self.memo_bytes = 0
-            times = np.frombuffer(arrivals, np.int64).copy()
-            self.crossed[key] = follow(self.table, link.steps, times, self.usable).tobytes()
-            self.memo_bytes += len(self.crossed[key]) + 300
-        return self.crossed[key]
+    def _open_region(self, unvisited: int) -> int:
+        """The unvisited junctions that are connected to the target."""
+        region = front = self.bit[self.target]
+        while front:
+            lowest = front & -front
+            found = self.beside[lowest] & unvisited & ~region
+            region, front = region | found, front ^ lowest | found
+        return region
 
-    def blockers(self, here: int, arrivals: bytes, visited: int, hops_left: int) -> int | None:
-        """The visited junctions that keep the target out of reach, or None if it is reached.
+    def untried(self, state: tuple[int, int, int], arrivals: Array) -> Array:
+        if self.memo_bytes > _MEMO_BYTES:
+            self.tried, self.memo_bytes = {}, 0
+        fresh, self.tried[state] = _merge(self.tried.get(state, arrivals[:0]), arrivals)
+        self.memo_bytes += fresh.nbytes + 300
+        return fresh
 
-        The recursion is as deep as there are junctions: at most five per feedback edge.
-        """
+    def reaches_target(self, here: int, arrivals: Array, unvisited: int, hops_left: int) -> bool:
+        """The recursion is as deep as there are junctions: at most five per feedback edge."""
         if here == self.target:
-            return None
+            return True
         raise_if_stopped(self.stop)
-        known = self.failures[here, arrivals, hops_left]
-        for blocking in known:
-            if not blocking & ~visited:
-                return blocking
-        blocking, visited = 0, visited | self.bit[here]
-        for link in self.links[here]:
-            if visited & self.bit[link.end]:
-                blocking |= self.bit[link.end]
-            elif len(link.steps) <= hops_left and (later := self.cross(link, arrivals)):
+        region = self.open_region(unvisited & ~self.bit[here])
+        arrivals = self.untried((here, region, hops_left), arrivals)
+        for link in self.links[here] if len(arrivals) else ():
+            if region & self.bit[link.end] and len(link.steps) <= hops_left:
+                later = follow(self.table, link.steps, arrivals, self.usable)
                 left = hops_left - len(link.steps) if hops_left < UNLIMITED else hops_left
-                if (further := self.blockers(link.end, later, visited, left)) is None:
+                if len(later) and self.reaches_target(link.end, later, region, left):
                     self.route.append(link.vertices)
-                    return None
-                blocking |= further
-        blocking &= ~self.bit[here]
-        known[:] = [blocking, *known[:63]]
-        self.memo_bytes += 100
-        return blocking
+                    return True
+        return False
 
 
-def reduced_graph(instance: Instance) -> Underlying:
+def _reduced_graph(instance: Instance) -> Underlying:
     """The underlying graph after the low-degree rule."""
     graph = underlying(instance)
     remains = _low_degree_rule(graph, instance.source, instance.target)
@@ -135,12 +147,12 @@ def find_path(instance: Instance, stop: Array) -> list[int] | None:
     instance = core.instance
     if not instance.arc_count:
         return None
-    graph = reduced_graph(instance)
+    graph = _reduced_graph(instance)
     u, v = feedback_edges(graph)
     if len(u) > MAX_FEEDBACK_EDGES:
         raise TooLarge(f"the feedback edge number is {len(u):,}; the limit is {MAX_FEEDBACK_EDGES}")
     table = make_timetable(instance)
     routes = _Enumeration(instance, table, _links(instance, graph, table, np.r_[u, v]), stop)
-    if routes.blockers(instance.source, ANY_TIME.tobytes(), 0, instance.max_hops) is not None:
+    if not routes.reaches_target(instance.source, ANY_TIME, -1, instance.max_hops):
         return None
     return core.original(trace(table, np.concatenate([[instance.source], *routes.route[::-1]])))

@@ -19,10 +19,9 @@ class Timetable(NamedTuple):
     key: Array  # tail * vertices + head, ascending.
     first: Array
     wait: Array  # The longest wait at each step's tail.
-    arc: Array  # This and `depart` are in order of departure within a step.
+    arc: Array  # This and the times are in order of departure within a step.
     depart: Array
-    arrive: Array  # This is in order of arrival, and `place` leads to the order of departure.
-    place: Array
+    arrive: Array
     min_wait: int
     vertex_count: int
 
@@ -35,10 +34,8 @@ class Timetable(NamedTuple):
 
 def make_timetable(instance: Instance) -> Timetable:
     arc = sort_order(instance.tail, instance.head)
-    tail, head, arrive = instance.tail[arc], instance.head[arc], instance.arrive[arc]
+    tail, head = instance.tail[arc], instance.head[arc]
     fresh = run_starts(tail, head)
-    instant = instance.arrive is instance.depart
-    place = np.arange(len(arc), dtype=np.int32) if instant else sort_order(np.cumsum(fresh), arrive)
     count = instance.vertex_count
     return Timetable(
         np.append(tail[fresh].astype(np.int64) * count + head[fresh], count**2),
@@ -46,8 +43,7 @@ def make_timetable(instance: Instance) -> Timetable:
         np.append(instance.max_wait[tail[fresh]], 0),
         arc,
         instance.depart[arc],
-        arrive[place],
-        place,
+        instance.arrive[arc],
         instance.min_wait,
         count,
     )
@@ -57,23 +53,30 @@ def make_timetable(instance: Instance) -> Timetable:
 def follow(table: Timetable, steps: Array, arrivals: Array, usable: Array) -> Array:
     """The sorted times at which the steps can end, given the sorted arrivals at their start.
 
-    `usable` is filled in for the arcs on the way, so that `trace` can go back.
+    The arcs that can be taken are marked in `usable`, so that `trace` can go back.
     """
+    depart, arrive = table.depart, table.arrive
     for step in steps:
-        if not len(arrivals):
+        place, end = table.first[step], table.first[step + 1]
+        later, count, in_order = np.empty(end - place, np.int64), 0, True
+        for arrival in arrivals:
+            too_early = arrival + table.min_wait - 1 if arrival >= 0 else -1
+            latest = arrival + table.wait[step] if arrival >= 0 else 2**62
+            stride = 1  # Gallop, so that a few arrivals do not cost a pass over all the arcs.
+            while place < end and depart[place] <= too_early:
+                if place + stride < end and depart[place + stride] <= too_early:
+                    place, stride = place + stride, 2 * stride
+                else:
+                    place, stride = place + 1, 1
+            while place < end and depart[place] <= latest:
+                in_order &= count == 0 or later[count - 1] <= arrive[place]
+                usable[place], later[count] = True, arrive[place]
+                place, count = place + 1, count + 1
+        arrivals = later[:count]
+        if not count:
             break
-        start, end, latest = table.first[step], table.first[step + 1], 0
-        for place in range(start, end):
-            depart = table.depart[place]
-            while latest + 1 < len(arrivals) and arrivals[latest + 1] + table.min_wait <= depart:
-                latest += 1
-            wait = depart - arrivals[latest]
-            usable[place] = arrivals[0] < 0 or table.min_wait <= wait <= table.wait[step]
-        arrivals, count = np.empty(end - start, np.int64), 0
-        for index in range(start, end):
-            arrivals[count] = table.arrive[index]
-            count += usable[table.place[index]]
-        arrivals = arrivals[:count]
+        if not in_order:  # One contact overtakes another.
+            arrivals.sort()
     return arrivals
 
 
@@ -83,9 +86,8 @@ def _trace(table: Timetable, steps: Array, usable: Array) -> Array:
     earliest, latest = 0, 2**62
     for hop in range(len(steps) - 1, -1, -1):
         step = steps[hop]
-        for index in range(table.first[step], table.first[step + 1]):
-            place = table.place[index]
-            if usable[place] and earliest <= table.arrive[index] <= latest:
+        for place in range(table.first[step], table.first[step + 1]):
+            if usable[place] and earliest <= table.arrive[place] <= latest:
                 arcs[hop] = table.arc[place]
                 earliest = table.depart[place] - table.wait[step]
                 latest = table.depart[place] - table.min_wait
@@ -95,7 +97,7 @@ def _trace(table: Timetable, steps: Array, usable: Array) -> Array:
 
 def trace(table: Timetable, vertices: Array) -> list[int] | None:
     """The arcs of a restless path along these distinct vertices, if there is one."""
-    steps, usable = table.steps(vertices), np.empty(len(table.arc), np.bool_)
+    steps, usable = table.steps(vertices), np.zeros(len(table.arc), np.bool_)
     if not len(follow(table, steps, ANY_TIME, usable)):
         return None
     return _trace(table, steps, usable).tolist()

@@ -52,6 +52,17 @@ class Labels:
         except TypeError:
             return None
 
+    def lookalikes(self) -> tuple[str, str] | None:
+        """Two labels that differ only in case, spacing, Unicode form or a trailing `.0`."""
+        seen: dict[str, str] = {}
+        for name in () if isinstance(self._values, np.ndarray) else map(str, self.names):
+            folded = "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(
+                ".0"
+            )
+            if seen.setdefault(folded, name) != name:
+                return seen[folded], name
+        return None
+
     def find(self, label: Any) -> int | None:
         """A label's number. 1157 and "1157" find each other unless both exist."""
         for spelling in spellings(label):

@@ -113,6 +113,11 @@ def test_a_legacy_code_page_is_never_assumed_silently():
     assert list(read(russian, encoding="cp1251")) == [("Иван", "Пётр", 1)]
 
 
+def test_two_spellings_of_a_name_get_a_note():
+    for other in ("zoë", "Zoe\u0308", "Zo ë"):
+        assert "two different vertices" in read(f"u,v,t\nZoë,a,1\na,{other},2\n").notes[-1]
+
+
 def test_integer_labels_and_their_lookalikes():
     assert read("u,v,t\n1157,-2,0\n").vertices == (-2, 1157)
     assert "1157" in read("u,v,t\n1157,2,0\n")

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from fpt.types import Array
-from restless_cp.errors import InputError
+from restless_cp.errors import InputError, quoted
 from restless_cp.graph import plain_column
 from restless_cp.labels import Labels, number_labels
 from restless_cp.readers.table import Table
@@ -61,6 +61,15 @@ def read_vertices(table: Table, u: int, v: int) -> tuple[Labels, list[Array]]:
         text.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int32) for text in texts
     ]
     return Labels(names.to_list()), numbers
+
+
+def label_notes(labels: Labels) -> list[str]:
+    pair = labels.lookalikes()
+    return (
+        []
+        if pair is None
+        else [f"{quoted(pair[0])} and {quoted(pair[1])} are two different vertices"]
+    )
 
 
 def read_times(

@@ -9,7 +9,7 @@ from restless_cp.display import counted
 from restless_cp.errors import InputError
 from restless_cp.graph import Parts, TemporalGraph, TimeUnit
 from restless_cp.readers import headers, layout, lister
-from restless_cp.readers.cells import read_times, read_vertices
+from restless_cp.readers.cells import label_notes, read_times, read_vertices
 from restless_cp.readers.formats import is_binary_table, read_table
 from restless_cp.readers.layout import CONTACT_ROLES, Columns, Layout
 from restless_cp.readers.source import Source, as_text, load
@@ -73,7 +73,11 @@ def _from_table(
         graph = TemporalGraph._from_parts(parts, bool(stated), time_unit)
     except BadValue as error:
         raise table.error(error.index, error) from None
-    notes = [*_summary(graph, table.name, f"{table.form}, {found.describe(table)}"), *table.notes()]
+    notes = [
+        *_summary(graph, table.name, f"{table.form}, {found.describe(table)}"),
+        *table.notes(),
+        *label_notes(labels),
+    ]
     one_way = graph.has_travel_times or (
         table.header and headers.suggests_direction(table.header[u])
     )

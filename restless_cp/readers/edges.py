@@ -6,7 +6,7 @@ import numpy as np
 from restless_cp.display import counted
 from restless_cp.errors import InputError
 from restless_cp.readers import layout
-from restless_cp.readers.cells import read_vertices
+from restless_cp.readers.cells import label_notes, read_vertices
 from restless_cp.readers.formats import read_table
 from restless_cp.readers.layout import EDGE_ROLES, Columns
 from restless_cp.readers.source import Source, load
@@ -26,7 +26,11 @@ def read_edge_list(source: Source, columns: Columns, dialect: Dialect) -> nx.Mul
     names, graph = labels.names, nx.MultiGraph()
     graph.add_edges_from((names[a], names[b]) for a, b in zip(u.tolist(), v.tolist(), strict=True))
     sizes = f"{counted(len(u), 'edge')}, {counted(len(names), 'vertex', 'vertices')}"
-    notes = [f"{table.name}: {table.form}, {found.describe(table)}; {sizes}", *table.notes()]
+    notes = [
+        f"{table.name}: {table.form}, {found.describe(table)}; {sizes}",
+        *table.notes(),
+        *label_notes(labels),
+    ]
     distinct = len(np.unique(np.minimum(u, v).astype(np.int64) * len(names) + np.maximum(u, v)))
     if distinct < len(u):
         notes.append(
