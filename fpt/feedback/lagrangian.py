@@ -14,7 +14,7 @@ from fpt.types import UNLIMITED, Array
 
 _PENALTY = 1.2
 _SWEEPS_PER_ROUND, _ROUNDS = 4, 8
-_SEARCH_WIDTH = 24
+_SEARCH_WIDTH, _SEARCH_EDGES = 24, 400
 _MARGIN = 1e-6
 
 
@@ -94,11 +94,13 @@ def _add_cycles(graph: Graph, rows: _Rows, count: int, x: Array) -> int:
     cycle = np.empty(size_of_graph, np.int32)
     for start in range(size_of_graph):
         seen_from[start], depth[start], product[start], weight[start] = start, 0, 0, x[start] / 2
-        queue[0], size, done, found = start, 1, 0, 0
+        queue[0], size, done, found, edges_left = start, 1, 0, 0, _SEARCH_EDGES
         while done < min(size, _SEARCH_WIDTH) and found < 2 and x[start] < 0.9:
             vertex = queue[done]
             done += 1
-            for slot in range(first[vertex], first[vertex + 1]):
+            end = min(first[vertex + 1], first[vertex] + edges_left)
+            edges_left -= end - first[vertex]
+            for slot in range(first[vertex], end):
                 near, label = other[slot], product[vertex] ^ graph.label[slot]
                 if seen_from[near] != start:
                     if weight[vertex] + x[near] + x[start] / 2 < 0.9:

@@ -6,6 +6,9 @@ from fpt.feedback.graph import FIXED, FREE, GONE, Graph
 from fpt.jit import kernel, stopped
 from fpt.types import Array
 
+_PASSES_PER_PACKING = 500
+"""Searches from every vertex through a hub are quadratic, so their total work is capped."""
+
 
 @kernel
 def by_degree(graph: Graph) -> Array:
@@ -92,10 +95,10 @@ def _pack_cycles(graph: Graph, status: Array, order: Array, widest: int, stop: A
     seen_in, parent = np.zeros(count, np.int64), np.empty(count, np.int32)
     depth, queue = np.empty(count, np.int32), np.empty(count, np.int32)
     product, exhausted = np.empty(count, np.uint64), np.zeros(count, np.bool_)
-    bound, search, width = 0, 0, 1
+    bound, search, width, work_left = 0, 0, 1, _PASSES_PER_PACKING * len(graph.other)
     while width <= widest and not stopped(stop):
         index = 0
-        while index < count and not stopped(stop):
+        while index < count and work_left > 0 and not stopped(stop):
             start = order[index]
             index += 1
             if status[start] >= GONE or exhausted[start]:
@@ -106,6 +109,7 @@ def _pack_cycles(graph: Graph, status: Array, order: Array, widest: int, stop: A
             while done < min(size, width) and one < 0:
                 vertex = queue[done]
                 done += 1
+                work_left -= graph.first[vertex + 1] - graph.first[vertex]
                 for slot in range(graph.first[vertex], graph.first[vertex + 1]):
                     near, label = graph.other[slot], product[vertex] ^ graph.label[slot]
                     if status[near] >= GONE:

@@ -106,7 +106,11 @@ class FeedbackQuestion(ABC):
         outcome = self.solve(engine, limits)
         if outcome.status is Status.UNKNOWN and self.unbreakable_cycle:
             outcome.lower, outcome.reason = math.inf, None
-        elif outcome.status is Status.UNKNOWN and self.check(everything := self.deletable()):
+        elif (
+            outcome.status is Status.UNKNOWN
+            and limits.expired()
+            and self.check(everything := self.deletable())
+        ):
             outcome.offer(everything, len(everything), outcome.engine)
         return self.result(outcome)
 
