@@ -10,6 +10,15 @@ from itertools import islice
 import polars as pl
 
 from restless_cp.errors import InputError, quoted
+from restless_cp.readers.delimiters import (
+    MARKERS,
+    NAMES,
+    chosen_delimiter,
+    find_delimiter,
+    single_spaced,
+    split_line,
+    with_whole_stamps,
+)
 from restless_cp.readers.source import Content
 from restless_cp.readers.table import (
     HEAD_ROWS,
@@ -22,65 +31,7 @@ from restless_cp.readers.table import (
     split_top,
 )
 
-MAX_COLUMNS = 10_000
-
-_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
-_MARKERS = "#%"
-_SPLIT_STAMP = re.compile(
-    rb"(?<![^ \n])(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) (\d\d?:\d\d[\d:.]*)"
-    rb"(?: ([ap]m)\b)?(?: (utc\b|[+-]\d\d:?\d\d\b))?",
-    re.IGNORECASE,
-)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        line = line.replace("\t", " ").strip()
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-
-
-def _find_delimiter(content: Content, shape: Shape) -> str:
-    """The one that cuts the most lines into the same, sufficient, number of cells."""
-    texts = (line.decode().rstrip("\n") for line in io.BytesIO(content.data))
-    every = list(islice((line for line in texts if line.strip(" \t,;")), 5 * HEAD_ROWS))
-    lines = [line for line in every if line.lstrip()[0] not in _MARKERS][:HEAD_ROWS] or every
-
-    def support(delimiter: str) -> int:
-        try:
-            widths = Counter(len(_cells(line, delimiter)) for line in lines)
-        except csv.Error:
-            return 0
-        # Spaces also cut titles and names, so they have to fit with one exact width.
-        enough = [count for width, count in widths.items() if width >= shape.least_columns]
-        return max(enough, default=0) if delimiter == " " else sum(enough)
-
-    supports = {delimiter: support(delimiter) for delimiter in _NAMES}
-    words = [word for line in lines for word in line.split() if "," in word]
-    if supports[" "] > len(lines) / 2 and all(re.fullmatch(r"-?\d+,\d+", word) for word in words):
-        supports[","] = 0  # These are decimal commas.
-    uneven_tabs = len({line.count("\t") for line in lines}) > 1
-    if uneven_tabs and supports[" "] == len(lines):
-        supports["\t"] = 0  # Tabs that align the columns, or that alternate with spaces.
-    # A bad row or a title must not hand the choice to a delimiter further down the list.
-    enough = max(0.6 * max(supports.values()), 1)
-    return next((delimiter for delimiter, count in supports.items() if count >= enough), " ")
-
-
-def _single_spaced(data: bytes) -> bytes:
-    """Cells set apart by one space each, a date and its time of day being one cell."""
-    if b'"' not in data:
-        data = data.replace(b"\t", b" ")
-        while b"  " in data:
-            data = data.replace(b"  ", b" ")
-        data = data.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
-        return (
-            _SPLIT_STAMP.sub(rb"\1_\2\3\4", data) if _SPLIT_STAMP.search(data, 0, 2**16) else data
-        )
-    return (
-        re.sub(rb'("[^"\n]*")|[ \t]+', lambda match: match[1] or b" ", data)
-        .replace(b" \n", b"\n")
-        .strip(b" ")
-    )
+MAX_COLUMNS, MAX_LINE = 10_000, 2**22
 
 
 class _Scanner:
@@ -88,7 +39,7 @@ class _Scanner:
 
     def __init__(self, content: Content, delimiter: str, comments: str | None) -> None:
         self.content, self.delimiter = content, delimiter
-        self.markers = _MARKERS if comments is None else "" if comments == "none" else comments
+        self.markers = MARKERS if comments is None else "" if comments == "none" else comments
         self.remarks: list[Row] = []
 
     def error(self, line: int, message: str) -> InputError:
@@ -100,6 +51,8 @@ class _Scanner:
 
         def lines() -> Iterator[str]:
             for number, raw in enumerate(io.BytesIO(self.content.data), 1):
+                if len(raw) > MAX_LINE:
+                    raise self.error(number, f"it is longer than {MAX_LINE // 2**20} MiB")
                 line = raw.decode()
                 if not open_lines and line.lstrip(" ").startswith(tuple(self.markers)):
                     self.remarks.append(Row(number, [line.strip()]))
@@ -185,7 +138,7 @@ def _wrong_widths(
 def _check_remarks(scanner: _Scanner, shape: Shape, width: int) -> None:
     """`#flu,#cold,3` may be a row that was commented out, or two hashtags."""
     for line, (text,) in scanner.remarks:
-        cells = _cells(text[:10_000], scanner.delimiter)
+        cells = split_line(text[:10_000], scanner.delimiter)
         fits = len(cells) == width and text[1:2] not in " \t#%"
         if (
             fits
@@ -203,35 +156,29 @@ def _commented_header(scanner: _Scanner, shape: Shape, first: Row) -> list[str] 
     for line, (text,) in reversed(scanner.remarks):
         cells = [
             cell.strip()
-            for cell in _cells(text[:10_000].lstrip(scanner.markers), scanner.delimiter)
+            for cell in split_line(text[:10_000].lstrip(scanner.markers), scanner.delimiter)
         ]
         if line < first.line and len(cells) == len(first.cells) and shape.is_header(cells):
             return cells
     return None
 
 
-def _chosen_delimiter(name: str) -> str:
-    delimiter = {word: mark for mark, word in _NAMES.items()}.get(name, name.replace("\\t", "\t"))
-    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n':
-        raise InputError(
-            f"the delimiter must be one character, tab or space, but it is {quoted(name)}"
-        )
-    return delimiter
-
-
 def read_delimited(content: Content, shape: Shape, dialect: Dialect) -> Table:
     """A table of texts from UTF-8 content."""
     delimiter = (
-        _chosen_delimiter(dialect.delimiter)
-        if dialect.delimiter
-        else _find_delimiter(content, shape)
+        chosen_delimiter(dialect.delimiter) if dialect.delimiter else find_delimiter(content, shape)
     )
     if delimiter == " ":
-        content = content._replace(data=_single_spaced(content.data))
+        content = content._replace(data=single_spaced(content.data))
     scanner = _Scanner(content, delimiter, dialect.comments)
-    form = f"{_NAMES.get(delimiter, quoted(delimiter))}-separated"
+    form = f"{NAMES.get(delimiter, quoted(delimiter))}-separated"
     head = list(islice(scanner.rows(), HEAD_ROWS))
     top = split_top(head, shape)
+    names_each_cell = top.header and len(top.header) == len(head[-1].cells)
+    if delimiter == " " and not names_each_cell:
+        scanner.content = content._replace(data=with_whole_stamps(content.data))
+        head = list(islice(scanner.rows(), HEAD_ROWS))
+        top = split_top(head, shape)
     first = head[top.size] if top.size < len(head) else None
     if first and top.header is None:
         top = top._replace(header=_commented_header(scanner, shape, first))

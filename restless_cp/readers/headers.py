@@ -75,11 +75,18 @@ def time_columns(header: Sequence[str]) -> list[int]:
     return exact or _having(names, _TIME) or _having(names, {"date"}) or coarse_time_columns(header)
 
 
-def coarse_time_columns(header: Sequence[str]) -> list[int]:
+def _named_like(header: Sequence[str], wanted: set[str]) -> list[int]:
     names = [words(name) for name in header]
-    return [
-        index for index in _having(names, _COARSE_TIME) if not _NOT_A_MOMENT & set(names[index])
-    ]
+    return [index for index in _having(names, wanted) if not _NOT_A_MOMENT & set(names[index])]
+
+
+def coarse_time_columns(header: Sequence[str]) -> list[int]:
+    return _named_like(header, _COARSE_TIME)
+
+
+def moment_columns(header: Sequence[str]) -> list[int]:
+    """The columns that are named like a time, or like a part of one."""
+    return _named_like(header, _TIME | _COARSE_TIME | {"t", "hour", "clock"})
 
 
 def _pair(header: Sequence[str], first: set[str], second: set[str]) -> list[tuple[int, int]]:

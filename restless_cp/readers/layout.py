@@ -120,11 +120,24 @@ def _ambiguous(table: Table, choices: Sequence[dict[str, int]], why: str) -> Inp
     )
 
 
-def _with_other_half(time: int, free: list[int], columns: list[Column]) -> list[tuple[int, ...]]:
+def _with_other_half(
+    table: Table, time: int, free: list[int], columns: list[Column]
+) -> tuple[int, ...]:
     """A date and a time of day in two columns are one time."""
-    missing = {"date": "clock", "clock": "date"}.get(columns[time].kind)
-    halves = [index for index in free if missing and columns[index].kind == missing]
-    return [(time, half) if missing == "clock" else (half, time) for half in halves] or [(time,)]
+    kind, header = columns[time].kind, table.header or []
+    if kind not in ("date", "clock"):
+        return (time,)
+    named = headers.moment_columns(header)
+    if time in named or headers.journey_columns(header):
+        free = [index for index in free if index in named]  # Not a duration, say.
+    halves = [index for index in free if {kind, columns[index].kind} == {"date", "clock"}]
+    days = [i for i in free if columns[i].kind == "number" and not columns[i].is_constant]
+    if len(halves) > 1 or (kind == "clock" and days and not halves):
+        raise InputError(
+            f"{table.name}: {table.title(time)} may be only a part of the time; "
+            "name the whole, as in --columns u=from,v=to,t=date+time (columns= in Python)"
+        )
+    return (*halves, time) if kind == "clock" else (time, *halves)
 
 
 def _time_choices(
@@ -207,12 +220,7 @@ def contact_layout(table: Table) -> Layout:
     roles: Roles = {role: (index,) for role, index in choices[0].items()}
     free = [index for index in range(len(columns)) if index not in choices[0].values()]
     for role in roles.keys() - {"u", "v"}:
-        roles[role], *others = _with_other_half(roles[role][0], free, columns)
-        if others:
-            raise InputError(
-                f"{table.name}: several dates or times of day could be joined; "
-                "name them as in --columns u=from,v=to,t=date+time (columns= in Python)"
-            )
+        roles[role] = _with_other_half(table, roles[role][0], free, columns)
     return Layout(roles, "from the header" if named else "from the values")
 
 

@@ -123,6 +123,8 @@ def _read(source: Source) -> Content:
         name = printable(getattr(source, "name", "the stream"))
         return Content(name, _drain(source, MAX_BYTES, _too_large(name)))
     path, name = Path(source), printable(source)
+    if "\0" in str(path):
+        raise InputError(f"{name} is not a file name")
     try:
         if path.stat().st_size > MAX_BYTES:
             raise _too_large(name)
