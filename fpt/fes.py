@@ -1,7 +1,6 @@
 """The `fes` engine: 2^O(f) times linear, for f the feedback edge number of the underlying graph."""
 
 from collections import defaultdict
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +79,8 @@ def _merge(known: Array, times: Array) -> tuple[Array, Array]:
         if not old + count or union[old + count - 1] != time:
             fresh[count] = union[old + count] = time
             count += 1
+    if not count:
+        return fresh[:0], known
     for index in range(old, len(known)):
         union[index + count] = known[index]
     return fresh[:count], union[: len(known) + count].copy()
@@ -97,23 +98,34 @@ class _Enumeration:
         self.usable = np.empty(instance.arc_count, np.bool_)
         # What can follow depends only on the junctions still open, and many routes leave the same.
         self.tried: dict[tuple[int, int, int], Array] = {}
-        self.open_region = lru_cache(2**20)(self._open_region)
         self.memo_bytes = 0
         self.route: list[Array] = []
 
-    def _open_region(self, unvisited: int) -> int:
-        """The unvisited junctions that are connected to the target."""
+    def open_region(self, here: int, unvisited: int) -> int:
+        """The unvisited junctions that a path from this one to the target might pass."""
         region = front = self.bit[self.target]
         while front:
             lowest = front & -front
             found = self.beside[lowest] & unvisited & ~region
             region, front = region | found, front ^ lowest | found
+        # A junction with one neighbour left, counting the path's end, is a dead end.
+        pending = region
+        while pending:
+            lowest = pending & -pending
+            pending ^= lowest
+            around = self.beside[lowest] & (region | here)
+            if not around & around - 1 and lowest != self.bit[self.target]:
+                region ^= lowest
+                pending |= around & region
         return region
 
     def untried(self, state: tuple[int, int, int], arrivals: Array) -> Array:
         if self.memo_bytes > _MEMO_BYTES:
             self.tried, self.memo_bytes = {}, 0
-        fresh, self.tried[state] = _merge(self.tried.get(state, arrivals[:0]), arrivals)
+        known = self.tried.get(state)
+        fresh, self.tried[state] = (
+            (arrivals.copy(),) * 2 if known is None else _merge(known, arrivals)
+        )
         self.memo_bytes += fresh.nbytes + 300
         return fresh
 
@@ -122,7 +134,7 @@ class _Enumeration:
         if here == self.target:
             return True
         raise_if_stopped(self.stop)
-        region = self.open_region(unvisited & ~self.bit[here])
+        region = self.open_region(self.bit[here], unvisited & ~self.bit[here])
         arrivals = self.untried((here, region, hops_left), arrivals)
         for link in self.links[here] if len(arrivals) else ():
             if region & self.bit[link.end] and len(link.steps) <= hops_left:

@@ -56,8 +56,10 @@ class Levels:
         chosen.reverse()
         levels = [Level(chosen[0], np.zeros_like(chosen[0]), np.ones_like(chosen[0]))]
         for arcs in chosen[1:]:
-            low, high = (
-                np.searchsorted(levels[-1].arcs, end[arcs]) for end in (self.low, self.high)
-            )
-            levels.append(Level(arcs[low < high], low[low < high], high[low < high]))
+            # For each arc number, how many arcs of the level before are below it.
+            steps = np.diff(levels[-1].arcs, prepend=-1, append=len(self.low))
+            rank = np.repeat(np.arange(len(steps), dtype=np.int32), steps)
+            low, high = rank[self.low[arcs]], rank[self.high[arcs]]
+            continued = low < high
+            levels.append(Level(arcs[continued], low[continued], high[continued]))
         return levels

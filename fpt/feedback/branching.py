@@ -5,13 +5,13 @@ neighbour of the root is kept if that leaves the LP as it is, and deleted if tha
 Otherwise both branches narrow the gap between k and the LP by at least a half.
 """
 
-import math
 from collections.abc import Callable, Generator
 from hashlib import blake2b
 from typing import Any
 
 import numpy as np
 
+from fpt.feedback.approximation import best_bound
 from fpt.feedback.blocks import smallest_part
 from fpt.feedback.graph import FIXED, FREE, GONE, TAKEN, Bounds, Edges, Graph, Report
 from fpt.feedback.lagrangian import priced_bound
@@ -29,7 +29,6 @@ Step = Generator[Any, Any, Any]
 
 _WORTH_PRICING = 16
 _REMEMBERED_PARTS = 500_000
-_MOST_EFFORT = 3 * 10**7
 
 
 def _run(step: Step) -> Any:
@@ -82,17 +81,8 @@ class _Search:
         taken = len(node.taken)
         return taken + lower_bound(node.graph, self.all_bad, below - taken, self.stop)
 
-    def best_bound(self, node: Reduced) -> int:
-        priced = (
-            priced_bound(node.graph, self.all_bad, UNLIMITED, self.stop)[0]
-            if len(node.graph.status)
-            else 0
-        )
-        return max(self.bound(node, UNLIMITED), len(node.taken) + priced)
-
     def heuristic(self, graph: Graph, thoroughness: int) -> list[int]:
-        effort = min(thoroughness * len(graph.other), _MOST_EFFORT)
-        return good_solution(graph, self.all_bad, effort, self.seed, self.stop)
+        return good_solution(graph, self.all_bad, thoroughness, self.seed, self.stop)
 
     def optimum(self, node: Reduced | None, below: int) -> Step:
         """A minimum solution of a part, if it is smaller than `below`."""
@@ -210,27 +200,6 @@ class _Search:
         return None if best is None else block.taken + best
 
 
-def approximate(edges: Edges, seed: int, stop: Array, report: Report) -> Bounds:
-    """Reductions, local search and packing: polynomial time, with no guarantee but its bound."""
-    node = reduce(edges, stop)
-    if node is None:
-        return Bounds(None, math.inf)
-    search = _Search(edges.all_bad, seed, stop)
-    best = Bounds(node.taken + search.heuristic(node.graph, 0), len(node.taken))
-    report(best)
-    best = best._replace(lower=search.best_bound(node))
-    for thoroughness in (30, 500):
-        report(best)
-        assert best.members is not None
-        if len(best.members) > best.lower:
-            members = min(
-                best.members, node.taken + search.heuristic(node.graph, thoroughness), key=len
-            )
-            best = best._replace(members=members)
-    raise_if_stopped(stop)
-    return best
-
-
 def solve(edges: Edges, start: Bounds, seed: int, stop: Array, report: Report) -> Bounds:
     """A minimum solution, given the bounds to start from. Better ones are reported on the way."""
     report(start)
@@ -240,7 +209,7 @@ def solve(edges: Edges, start: Bounds, seed: int, stop: Array, report: Report) -
     search = _Search(edges.all_bad, seed, stop)
     block = _run(search.detach_parts(node, len(best)))
     if block is not None:
-        lower = max(start.lower, min(search.best_bound(block), len(best)))
+        lower = max(start.lower, min(best_bound(block, edges.all_bad, stop), len(best)))
         best = min(best, block.taken + search.heuristic(block.graph, 3000), key=len)
         report(Bounds(best, lower))
         better = _run(search.improve(block, len(best), lambda found: report(Bounds(found, lower))))

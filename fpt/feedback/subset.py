@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fpt.feedback import branching
+from fpt.feedback import approximation, branching
 from fpt.feedback.graph import Bounds, Edges, Report, make_edges
 from fpt.feedback.problems import SubsetProblem
 from fpt.types import Array
@@ -18,7 +18,7 @@ def _labelled(problem: SubsetProblem, seed: int) -> Edges:
 
 
 def approximate(problem: SubsetProblem, seed: int, stop: Array, report: Report) -> Bounds:
-    return branching.approximate(_labelled(problem, seed), seed, stop, report)
+    return approximation.approximate(_labelled(problem, seed), seed, stop, report)
 
 
 def solve(problem: SubsetProblem, seed: int, stop: Array, report: Report) -> Bounds:

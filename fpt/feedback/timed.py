@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.feedback import branching, subset
+from fpt.feedback import approximation, branching, subset
 from fpt.feedback.graph import Bounds, Edges, Report, make_edges
 from fpt.feedback.problems import SubsetProblem, TimedProblem
 from fpt.feedback.reductions import as_graph
@@ -88,7 +88,7 @@ def approximate(problem: TimedProblem, seed: int, stop: Array, report: Report) -
     edges = _underlying_edges(problem)
     labelled = _labelled(problem, edges, seed)
     report(first := _forest_bounds(problem, edges, labelled))
-    return _better(first, branching.approximate(labelled, seed, stop, report))
+    return _better(first, approximation.approximate(labelled, seed, stop, report))
 
 
 def solve(problem: TimedProblem, seed: int, stop: Array, report: Report) -> Bounds:

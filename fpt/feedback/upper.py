@@ -8,6 +8,7 @@ from fpt.jit import as_int, kernel, stopped
 from fpt.types import Array
 
 _HOT, _COLD = 0.4, 0.08
+_MOST_EFFORT = 3 * 10**7
 _RANK_GAP = 2**31
 
 
@@ -132,8 +133,11 @@ def _anneal(graph: Graph, effort: int, random: Array, stop: Array) -> Array:
     return kept if size < best_size else best
 
 
-def good_solution(graph: Graph, all_bad: bool, effort: int, seed: int, stop: Array) -> list[int]:
-    """A minimal solution of a reduced graph, found in about `effort` steps."""
+def good_solution(
+    graph: Graph, all_bad: bool, thoroughness: int, seed: int, stop: Array
+) -> list[int]:
+    """A minimal solution of a reduced graph, found in about `thoroughness` steps per edge."""
+    effort = min(thoroughness * len(graph.other), _MOST_EFFORT)
     order, random = by_degree(graph), np.array([seed % 2**64], np.uint64)
     kept = keep_greedily(graph, order)
     if effort and len(order):
