@@ -1,12 +1,13 @@
 import csv
 import io
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure
-from samples import INSTANCES, WALK_ONLY
+from samples import INSTANCES, WALK_ONLY, pigeonhole
 
 import restless_cp as rc
 
@@ -178,3 +179,27 @@ def test_pictures_hold_the_data():
         rc.reach_many(graph, ["s"], delta=[0, 1, 4]), Figure().subplots()
     )
     assert [bar.get_height() for bar in ax.patches] == [1, 3, 4, 1, 4, 4]
+
+
+def test_progress_shows_on_a_terminal_only(write):
+    pty = pytest.importorskip("pty")
+    file = write("".join(f"{u},{v},{t}\n" for u, v, t in pigeonhole().graph))
+    command = [
+        sys.executable,
+        "-m",
+        "restless_cp",
+        "path",
+        file,
+        *ENDS,
+        "--delta",
+        "1",
+        "--time-limit",
+        "3",
+    ]
+    assert b"solving" not in subprocess.run(command, capture_output=True).stderr
+    screen, terminal = pty.openpty()
+    pytest.importorskip("termios").tcsetwinsize(terminal, (24, 80))
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal)
+    os.close(terminal)
+    with open(screen, "rb", buffering=0) as shown:
+        assert b"solving" in shown.read(4096)

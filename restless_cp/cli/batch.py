@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp.batches import batch, load_rows
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note, require_writable
 from restless_cp.errors import InputError, printable
 from restless_cp.query import make_rules
-from restless_cp.runtime.parallel import with_progress
+from restless_cp.runtime.progress import with_progress
 from restless_cp.saving import documents, journal
 from restless_cp.saving.digest import graph_digest
 
@@ -26,13 +26,13 @@ def configure(parser: Parser) -> None:
         metavar="QUERIES",
         help="a table with source and target; its delta, strict and max_hops override the flags",
     )
-    options.add_query(parser, ends=False)
-    options.add_parallel(options.add_limits(parser, "path", " on each query"))
+    flags.add_query(parser, ends=False)
+    flags.add_parallel(flags.add_limits(parser, "path", " on each query"))
     parser.add_argument("-o", "--output", metavar="FILE", help="write the lines here")
     parser.add_argument(
         "--resume", action="store_true", help="continue the --output of an interrupted run"
     )
-    options.add_reading(parser)
+    flags.add_reading(parser)
 
 
 def run(arguments: Arguments) -> Exit:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, emit, require_writable
 from restless_cp.saving.export import FORMATS, export_model
 from restless_cp.saving.manifest import make_question
@@ -19,10 +19,10 @@ def configure(parser: Parser) -> None:
         "--format", choices=FORMATS, help="(default: by the output's ending .cnf, .wcnf or .pbtxt)"
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="(default: stdout)")
-    options.add_problem(parser)
-    options.add_query(parser, objective=False)
-    options.add_subset(parser)
-    options.add_reading(parser)
+    flags.add_problem(parser)
+    flags.add_query(parser, objective=False)
+    flags.add_subset(parser)
+    flags.add_reading(parser)
 
 
 def run(arguments: Arguments) -> Exit:

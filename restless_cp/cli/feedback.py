@@ -1,11 +1,12 @@
 """`restless tfvs` and `restless sfvs`."""
 
 from restless_cp import display
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, require_writable, show
 from restless_cp.feedback.questions import FeedbackQuestion
 from restless_cp.results import Status
+from restless_cp.runtime import progress
 from restless_cp.saving.answers import write_answer
 from restless_cp.saving.manifest import make_question
 
@@ -22,12 +23,12 @@ def configure(problem: str, parser: Parser) -> None:
         help=f"the {'contacts' if problem == 'tfvs' else 'edge list'}, or - for standard input",
     )
     if problem == "sfvs":
-        options.add_subset(parser)
-    options.add_limits(parser, problem)
+        flags.add_subset(parser)
+    flags.add_limits(parser, problem)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="save the answer for `restless verify`"
     )
-    options.add_reading(parser, temporal=problem == "tfvs")
+    flags.add_reading(parser, temporal=problem == "tfvs")
 
 
 def run(arguments: Arguments) -> Exit:
@@ -37,7 +38,8 @@ def run(arguments: Arguments) -> Exit:
     query, limits = options.problem_query(arguments, problem, graph), options.limits(arguments)
     question = make_question(problem, graph, query)
     assert isinstance(question, FeedbackQuestion)
-    found = question.answer(arguments.engine, limits)
+    with progress.solving():
+        found = question.answer(arguments.engine, limits)
     show(arguments, found, lambda: display.feedback_set(found, None))
     if arguments.output:
         write_answer(

@@ -1,7 +1,7 @@
 """`restless fuzz`."""
 
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, show
 from restless_cp.fuzzing.cases import FEATURES
 from restless_cp.fuzzing.fuzz import fuzz
@@ -14,7 +14,7 @@ def configure(parser: Parser) -> None:
         "--count", type=int, default=1000, metavar="N", help="how many instances (default: 1000)"
     )
     parser.add_argument("--seed", type=int, default=0, help="which instances (default: 0)")
-    options.add_problem(parser)
+    flags.add_problem(parser)
     parser.add_argument(
         "--engines",
         action="extend",

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp import generators
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, emit, note, require_writable
 from restless_cp.errors import InputError, printable
 from restless_cp.generators import Generated

@@ -3,8 +3,8 @@
 from typing import Any
 
 from restless_cp import display
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, show
 from restless_cp.description import describe
 
@@ -13,8 +13,8 @@ SUMMARY = "describe a file; given a query, say which engines suit it"
 
 def configure(parser: Parser) -> None:
     parser.add_argument("file", metavar="FILE", help="the contacts, or - for standard input")
-    options.add_query(parser, objective=False)
-    options.add_reading(parser)
+    flags.add_query(parser, objective=False)
+    flags.add_reading(parser)
 
 
 def _cell(key: str, value: Any) -> Any:

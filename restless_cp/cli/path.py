@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp import display
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note, picture_format, require_writable, save_picture, show
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
@@ -13,6 +13,7 @@ from restless_cp.paths.deltas import find_path_by_delta, smallest_delta
 from restless_cp.paths.solve import PathQuestion, path_question
 from restless_cp.plot import plot_path
 from restless_cp.results import Result, Status
+from restless_cp.runtime import progress
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.saving import documents
 from restless_cp.saving.answers import Contradiction, write_answer, write_proof
@@ -22,13 +23,13 @@ SUMMARY = "find a restless path, or show that there is none"
 
 def configure(parser: Parser) -> None:
     parser.add_argument("file", metavar="FILE", help="the contacts, or - for standard input")
-    query = options.add_query(parser)
+    query = flags.add_query(parser)
     query.add_argument(
         "--smallest-delta",
         action="store_true",
         help="find the least delta with a path; --delta 1m,10m,1h tries a list",
     )
-    options.add_limits(parser, "path")
+    flags.add_limits(parser, "path")
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="save the answer for `restless verify`"
     )
@@ -40,7 +41,7 @@ def configure(parser: Parser) -> None:
         help="for a no, also save STEM.cnf and STEM.drat (default: named like the output)",
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the path as .png, .svg or .pdf")
-    options.add_reading(parser)
+    flags.add_reading(parser)
 
 
 def _status(*results: Result) -> Exit:
@@ -81,7 +82,8 @@ def _prove(question: PathQuestion, stem: str, limits: Limits) -> tuple[Any, Exit
 
 def _over_deltas(arguments: Arguments, graph: TemporalGraph, query: dict[str, Any]) -> Exit:
     deltas = options.several_deltas(query.pop("delta")) or []
-    results = find_path_by_delta(graph, deltas=deltas, **query, **options.solving(arguments))
+    with progress.solving():
+        results = find_path_by_delta(graph, deltas=deltas, **query, **options.solving(arguments))
     rows = [{"delta": delta, **documents.plain(result)} for delta, result in results.items()]
     parts = (
         f"delta {display.printable(d)}: {display.path_result(r, None)}" for d, r in results.items()
@@ -108,16 +110,19 @@ def run(arguments: Arguments) -> Exit:
     if arguments.smallest_delta:
         query = options.path_query(arguments, graph, ("source", "target"))
         query.pop("delta", None)
-        result = smallest_delta(graph, **query, **options.solving(arguments))
+        with progress.solving():
+            result = smallest_delta(graph, **query, **options.solving(arguments))
     elif options.several_deltas((query := options.path_query(arguments, graph))["delta"]):
         return _over_deltas(arguments, graph, query)
     else:
         question, limits = path_question(graph, **query), options.limits(arguments)
-        result = question.result(question.solve(arguments.engine, limits))
+        with progress.solving():
+            result = question.result(question.solve(arguments.engine, limits))
     show(arguments, result, lambda: display.path_result(result, None))
     proof, status = None, _status(result)
     if stem and result.status is Status.NO:
-        proof, status = _prove(question, stem, limits)
+        with progress.solving():
+            proof, status = _prove(question, stem, limits)
     if output and status is not Exit.DISAGREED:
         write_answer(
             output,

@@ -4,15 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp import display
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note, show
 from restless_cp.engines import engine_names
 from restless_cp.errors import InputError, quoted
 from restless_cp.portfolio import run_portfolio
 from restless_cp.results import Report, Status, Verdict
+from restless_cp.runtime import progress
 from restless_cp.runtime.limits import make_limits
-from restless_cp.runtime.parallel import with_progress
+from restless_cp.runtime.progress import with_progress
 from restless_cp.saving import documents
 from restless_cp.saving.manifest import Entry, Question, load_manifest, make_question, question_of
 
@@ -25,10 +26,10 @@ def configure(parser: Parser) -> None:
         metavar="FILE",
         help="a graph; or a manifest (.json), or a folder with a manifest.json",
     )
-    options.add_problem(parser)
-    options.add_query(parser)
-    options.add_subset(parser)
-    group = options.add_limits(parser, each=" on each question", seconds=60)
+    flags.add_problem(parser)
+    flags.add_query(parser)
+    flags.add_subset(parser)
+    group = flags.add_limits(parser, each=" on each question", seconds=60)
     group.add_argument(
         "--engines",
         action="extend",
@@ -45,7 +46,7 @@ def configure(parser: Parser) -> None:
         default=".",
         help="where a disagreement is saved (default: here)",
     )
-    options.add_reading(parser)
+    flags.add_reading(parser)
 
 
 def _status(report: Report) -> Exit:
@@ -128,12 +129,13 @@ def run(arguments: Arguments) -> Exit:
     question = make_question(
         arguments.problem, graph, options.problem_query(arguments, arguments.problem, graph)
     )
-    report = run_portfolio(
-        question,
-        options.split(arguments.engines),
-        options.limits(arguments),
-        arguments.all,
-        arguments.save_to,
-    )
+    with progress.solving():
+        report = run_portfolio(
+            question,
+            options.split(arguments.engines),
+            options.limits(arguments),
+            arguments.all,
+            arguments.save_to,
+        )
     show(arguments, report, lambda: display.report(report, None))
     return _status(report)

@@ -4,8 +4,8 @@ from itertools import chain
 from typing import Any
 
 from restless_cp import display
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, emit, picture_format, require_writable, save_picture
 from restless_cp.errors import InputError
 from restless_cp.plot import plot_reach, plot_reach_by_delta
@@ -19,7 +19,7 @@ SUMMARY = "whom a vertex can reach, or who can reach it"
 
 def configure(parser: Parser) -> None:
     parser.add_argument("file", metavar="FILE", help="the contacts, or - for standard input")
-    query = options.add_query(parser, ends=False)
+    query = flags.add_query(parser, ends=False)
     query.add_argument(
         "-s",
         "--source",
@@ -30,7 +30,7 @@ def configure(parser: Parser) -> None:
         help="one or several (default: every vertex); --delta may be a list too",
     )
     query.add_argument("--backward", action="store_true", help="who can reach S")
-    options.add_parallel(options.add_limits(parser, "path", " on each source"))
+    flags.add_parallel(flags.add_limits(parser, "path", " on each source"))
     parser.add_argument(
         "--csv",
         nargs="?",
@@ -47,7 +47,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument(
         "--plot", metavar="FILE", help="draw reach over time or, for several deltas, against delta"
     )
-    options.add_reading(parser)
+    flags.add_reading(parser)
 
 
 def _as_json(found: Reach) -> dict[str, Any]:

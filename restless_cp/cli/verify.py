@@ -1,7 +1,7 @@
 """`restless verify`."""
 
-from restless_cp.cli import options
-from restless_cp.cli.options import Arguments, Parser
+from restless_cp.cli import flags, options
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, show
 from restless_cp.errors import InputError, printable
 from restless_cp.saving import documents
@@ -18,7 +18,7 @@ def configure(parser: Parser) -> None:
         help="the graph (default: the file that the answer names)",
     )
     parser.add_argument("answer", metavar="ANSWER", help="what --output saved")
-    options.add_reading(parser)
+    flags.add_reading(parser)
 
 
 def run(arguments: Arguments) -> Exit:

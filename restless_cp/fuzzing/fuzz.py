@@ -20,7 +20,8 @@ from restless_cp.portfolio import chosen_engines, contradict, save_disagreement
 from restless_cp.query import make_task, whole_number
 from restless_cp.results import Status
 from restless_cp.runtime.limits import make_limits
-from restless_cp.runtime.parallel import Cancel, run_jobs, with_progress
+from restless_cp.runtime.parallel import Cancel, run_jobs
+from restless_cp.runtime.progress import with_progress
 from restless_cp.saving import documents
 from restless_cp.saving.files import File
 from restless_cp.saving.manifest import Entry, problem_of, question_of

@@ -15,7 +15,8 @@ from restless_cp.query import make_rules, max_waits, require_graph
 from restless_cp.reachability.explorer import Explorer, Findings
 from restless_cp.reachability.results import Reach, ReachTable
 from restless_cp.runtime.limits import make_limits
-from restless_cp.runtime.parallel import Cancel, run_jobs, with_progress
+from restless_cp.runtime.parallel import Cancel, run_jobs
+from restless_cp.runtime.progress import with_progress
 
 
 @dataclass(frozen=True)

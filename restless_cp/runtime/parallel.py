@@ -78,10 +78,6 @@ def _unpickled_job(job: Callable[[Any, Any, Cancel], Answer], shared: Any, item:
     return job(shared, pickle.loads(item), ())
 
 
-def job_count(jobs: int | None) -> int:
-    return core_count() if jobs is None else whole_number(jobs, "jobs", least=1)
-
-
 def run_jobs(
     job: Callable[[Shared, Item, Cancel], Answer],
     shared: Shared,
@@ -92,15 +88,5 @@ def run_jobs(
     """`job(shared, item, cancel)` for each item, as they finish. `client` may be an address."""
     if client is not None:
         return _on_cluster(job, shared, iter(items), client)
-    return _on_threads(job, shared, iter(items), job_count(jobs))
-
-
-def with_progress(
-    items: Iterable[Item], total: int, unit: str, wanted: bool = True
-) -> Iterable[Item]:
-    """Show a bar on a terminal once the work has taken a second. A pipe gets nothing."""
-    from tqdm import tqdm
-
-    return tqdm(
-        items, total=total, unit=unit, delay=1, leave=False, disable=None if wanted else True
-    )
+    threads = core_count() if jobs is None else whole_number(jobs, "jobs", least=1)
+    return _on_threads(job, shared, iter(items), threads)
