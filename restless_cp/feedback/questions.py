@@ -23,7 +23,8 @@ from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.runtime.race import Race
 from restless_cp.static import StaticGraph
 
-_AUTO_LANES = (("branching", 0.0), ("cpsat", 0.7))
+# Each engine with its delay. MaxSAT wins on other graphs than CP-SAT, so it joins a long run.
+_AUTO_LANES = (("branching", 0.0), ("cpsat", 0.7), ("sat", 15.0))
 
 
 class FeedbackQuestion(ABC):
