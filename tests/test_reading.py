@@ -238,7 +238,8 @@ def test_a_date_and_its_time_of_day_stay_together(text):
         ("p graph 3 1\ne 1 2\n", "line 2"),
         ("p graph 3 1\ne 1 4 1\n", "vertex 4"),
     ],
-    ids=lambda value: repr(value)[:30],
+    # Archives hold the time of their making, which must not get into a test's name.
+    ids=lambda value: repr(value[:30]) if isinstance(value, str) else "bytes",
 )
 def test_trouble_is_named(content, cause):
     with pytest.raises(rc.InputError, match=cause):
