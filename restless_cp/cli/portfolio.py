@@ -7,7 +7,7 @@ from restless_cp import display
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note, show
-from restless_cp.engines import engine_names
+from restless_cp.engines import PROBLEMS, engine_names
 from restless_cp.errors import InputError, quoted
 from restless_cp.portfolio import run_portfolio
 from restless_cp.results import Report, Status, Verdict
@@ -65,7 +65,7 @@ def _observed(report: Report) -> dict[str, Any]:
 def _engines(arguments: Arguments, entry: Entry, question: Question) -> list[str] | None:
     known = engine_names(question.problem)
     if asked := options.split(arguments.engines):
-        every = {name for problem in ("path", "tfvs", "sfvs") for name in engine_names(problem)}
+        every = {name for problem in PROBLEMS for name in engine_names(problem)}
         return [name for name in asked if name in known or name not in every] or None
     # A saved disagreement may name an engine that only its author has.
     saved = entry.get("engines") if isinstance(entry.get("engines"), list) else []
