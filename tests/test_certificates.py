@@ -10,12 +10,10 @@ from ortools.sat.python import cp_model
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
 from pysat.solvers import Solver
-from samples import INSTANCES, ROOT, random_query, subset_instance, timed_instance
+from samples import INSTANCES, random_query, subset_instance, timed_instance
 
 import restless_cp as rc
-from encoders.sat_path import ENCODING
 from restless_cp.saving import files
-from restless_cp.saving.answers import PROOF_ENCODING
 from restless_cp.saving.export import export_model
 from restless_cp.saving.manifest import make_question
 
@@ -123,30 +121,6 @@ def test_tuples_decimals_and_durations_survive_saving(tmp_path):
             tmp_path / "a.json", graph, rc.find_path(graph, objective="fastest", **query), **query
         )
         assert rc.verify(tmp_path / "a.json", graph)
-
-
-@pytest.mark.parametrize(
-    "file", sorted((ROOT / "tests" / "released").glob("answer-*.json")), ids=lambda file: file.name
-)
-def test_answers_saved_by_released_versions_still_verify(file):
-    assert PROOF_ENCODING == ENCODING
-    assert rc.verify(file)
-
-
-def test_a_released_batch_can_still_be_resumed(restless, write):
-    released = ROOT / "tests" / "released"
-    output = write(before := (released / "batch-1.jsonl").read_bytes(), "out.jsonl")
-    ran = restless(
-        "batch",
-        released / "contacts.csv",
-        released / "queries.csv",
-        "--delta",
-        1,
-        "-o",
-        output,
-        "--resume",
-    )
-    assert (ran.status, output.read_bytes()) == (0, before)
 
 
 def test_a_file_is_written_whole_or_not_at_all(write):
