@@ -7,8 +7,8 @@ import numpy as np
 from common import NETWORKS, best_of, cases, require, run_parts, timed, warm
 
 import restless_cp as rc
-from fpt.jit import new_flag
-from fpt.sieve import Sieve
+from fpt.core.jit import new_flag
+from fpt.sieve.detection import Sieve
 from restless_cp.query import make_query, make_task
 
 

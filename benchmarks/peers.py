@@ -13,9 +13,9 @@ import numpy as np
 from common import NETWORKS, best_of, cases, network, run_parts, timed
 
 import restless_cp as rc
-from fpt.coverage import reached_by_any_walk
-from fpt.jit import new_flag
-from fpt.sieve import Sieve
+from fpt.core.coverage import reached_by_any_walk
+from fpt.core.jit import new_flag
+from fpt.sieve.detection import Sieve
 from restless_cp.query import Query, make_rules, make_task
 
 # The peer's sieve ignores a j-th hop before time j, so all stamps are moved past that.

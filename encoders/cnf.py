@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from encoders.problem import Array
+from encoders.types import Array
 
 
 class Formula:

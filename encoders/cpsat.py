@@ -3,7 +3,7 @@
 from ortools.sat.python import cp_model
 
 from encoders.cnf import Formula
-from encoders.problem import Array
+from encoders.types import Array
 
 
 def new_solver(seconds: float | None, threads: int, seed: int) -> cp_model.CpSolver:

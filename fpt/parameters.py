@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from fpt.bounds import hop_bound
+from fpt.core.bounds import hop_bound
+from fpt.core.instance import Instance
+from fpt.core.levels import Levels
+from fpt.core.types import Array, TooLarge
+from fpt.core.underlying import feedback_edges, underlying
+from fpt.core.walks import prune
 from fpt.feedback.problems import appearances
-from fpt.instance import Instance
-from fpt.levels import Levels
-from fpt.types import Array, TooLarge
-from fpt.underlying import feedback_edges, underlying
-from fpt.walks import prune
 
 _WALK_LENGTHS_TRIED = 40
 
@@ -32,7 +32,7 @@ def measure(instance: Instance, stop: Array, timed_feedback: bool = False) -> Pa
     if not timed_feedback:
         return found
     from fpt.feedback.timed import small_feedback_set
-    from fpt.tfvs_path import MAX_SET
+    from fpt.tfvs.stops import MAX_SET
 
     try:
         problem, _ = appearances(core.tail, core.head, core.depart, core.arrive)

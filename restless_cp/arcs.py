@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.ordering import distinct_rows, group_starts
-from fpt.types import Array
+from fpt.core.ordering import distinct_rows, group_starts
+from fpt.core.types import Array
 from restless_cp.errors import InputError
 from restless_cp.time.stamps import BadValue
 

@@ -12,8 +12,8 @@ from restless_cp.runtime.limits import Control, Limits
 
 
 def _static_facts(graph: TemporalGraph, _control: Control) -> dict[str, Any]:
-    from fpt.bounds import static_bounds
-    from fpt.underlying import feedback_edges, from_edges
+    from fpt.core.bounds import static_bounds
+    from fpt.core.underlying import feedback_edges, from_edges
 
     static = from_edges(graph._arcs.tail, graph._arcs.head, len(graph._labels))
     bounds = {source: int(bound) for source, bound in static_bounds(static).items()}

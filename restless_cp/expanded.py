@@ -18,7 +18,7 @@ def expansion(graph: TemporalGraph, source: Any, target: Any, delta: Any, **keyw
     """
     import networkx as nx
 
-    from fpt.walks import windows
+    from fpt.core.walks import windows
 
     if "max_hops" in keywords:
         raise InputError("the expansion has no hop limit; limit the length of its paths instead")

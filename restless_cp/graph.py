@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from fpt.ordering import sort_order
-from fpt.types import Array
+from fpt.core.ordering import sort_order
+from fpt.core.types import Array
 from restless_cp.arcs import build_arcs
 from restless_cp.errors import InputError, quoted
 from restless_cp.labels import Labels, number_labels, plain_names

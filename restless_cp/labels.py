@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.time.stamps import BadValue
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fpt.instance import NO_TARGET, Instance, make_instance
-from fpt.types import Array
+from fpt.core.instance import NO_TARGET, Instance, make_instance
+from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph
 from restless_cp.labels import as_collection

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-_OWN_FILE = {"fpt": "backtrack.py", "encoders": "sat_path.py"}
+_OWN_FILE = {"fpt": "tfvs_path.py", "encoders": "cnf.py"}
 
 
 def require_own(package: str) -> None:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fpt.core.types import Array
 from fpt.feedback.problems import SubsetProblem
-from fpt.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph
 from restless_cp.labels import Labels, as_collection, number_labels

@@ -9,12 +9,12 @@ import pytest
 from samples import subset_instance, timed_instance
 
 import restless_cp as rc
+from fpt.core.jit import new_flag
 from fpt.feedback import branching, subset, timed
 from fpt.feedback.graph import Bounds
 from fpt.feedback.problems import appearances
 from fpt.feedback.reductions import as_graph
 from fpt.feedback.relaxation import twice_lp
-from fpt.jit import new_flag
 from restless_cp.engines import engine_names
 from restless_cp.static import static_graph
 

@@ -15,14 +15,16 @@ from hypothesis import strategies as st
 from samples import random_query
 
 import restless_cp as rc
-from fpt import backtrack, gf64, search, sieve, tfvs_path
-from fpt.bounds import static_bounds
-from fpt.chordal import Piece, disjoint_choice
-from fpt.jit import new_flag
+from fpt import tfvs_path
+from fpt.core.bounds import static_bounds
+from fpt.core.jit import new_flag
+from fpt.core.ordering import distinct_rows, sort_order
+from fpt.core.underlying import from_edges
 from fpt.matroid import independent_path, representative_family
-from fpt.ordering import distinct_rows, sort_order
-from fpt.repsets import vandermonde
-from fpt.underlying import from_edges
+from fpt.repsets.paths import vandermonde
+from fpt.search import backtrack, rounds
+from fpt.sieve import detection, gf64
+from fpt.tfvs.chordal import Piece, disjoint_choice
 from restless_cp.query import make_query, make_task
 
 
@@ -72,7 +74,7 @@ def test_field_products_on_lesser_processors(features, width, tmp_path):
     if width > gf64.CARRYLESS_WIDTH:
         pytest.skip("this processor lacks the instructions")
     program = (
-        "import numpy as np; from fpt import gf64;"
+        "import numpy as np; from fpt.sieve import gf64;"
         "a = np.arange(8, dtype='u8')[None] * (2**61 - 1);"
         "print(gf64.CARRYLESS_WIDTH, *gf64.products(a, ~a, False)[0])"
     )
@@ -94,7 +96,7 @@ def test_the_sieve_gives_the_same_on_any_number_of_threads():
     instance = instance_of(graph, max_hops=14, **query)
     ends = []
     for threads in (1, 2, 3):
-        evaluator = sieve.Sieve(instance, new_flag(), 0, threads)
+        evaluator = detection.Sieve(instance, new_flag(), 0, threads)
         ends.append(evaluator.path_ends(np.arange(instance.arc_count), 12).tolist())
     assert ends[0] == ends[1] == ends[2] != []
 
@@ -207,7 +209,7 @@ def test_search_stays_exact_when_it_has_to_forget(monkeypatch):
     )
     for seed in range(30):
         graph, query, answer = rc.generators.random_cnf(4, 18, seed)
-        assert (search.find_path(instance_of(graph, **query), new_flag()) is not None) == (
+        assert (rounds.find_path(instance_of(graph, **query), new_flag()) is not None) == (
             answer == "yes"
         )
 

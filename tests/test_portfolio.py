@@ -229,7 +229,7 @@ def test_a_shadowing_file_is_named(write):
 def test_kernels_run_where_nothing_can_be_cached(write):
     program = (
         "from numba.core import caching; caching.CacheImpl._locator_classes = [];"
-        "import restless_cp as rc; from encoders import pruning;"
+        "import restless_cp as rc; from encoders.paths import pruning;"
         "print(rc.describe(rc.TemporalGraph([(1, 2, 3)]))['hop_bound'])"
     )
     assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"1"]

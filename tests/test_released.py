@@ -9,7 +9,7 @@ from interface import RELEASED
 from samples import WALK_ONLY
 
 import restless_cp as rc
-from encoders.sat_path import ENCODING
+from encoders.paths.sat import ENCODING
 from restless_cp.saving.answers import PROOF_ENCODING
 
 

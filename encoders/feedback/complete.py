@@ -8,7 +8,8 @@ of the unmarked ones, which says that none of them is on a cycle.
 import numpy as np
 
 from encoders.cnf import Formula
-from encoders.problem import MAX_ARCS, Array, ModelTooLarge
+from encoders.paths.problem import MAX_ARCS
+from encoders.types import Array, ModelTooLarge
 
 MAX_EDGES = MAX_ARCS // 10
 

@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 
 from encoders.cpsat import new_solver
 from encoders.feedback.covering import Cut, Progress
-from encoders.problem import Undecided
+from encoders.types import Undecided
 
 
 class _Examiner(cp_model.CpSolverSolutionCallback):

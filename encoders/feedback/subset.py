@@ -8,7 +8,7 @@ import networkx as nx
 
 from encoders.feedback.covering import Cut
 from encoders.feedback.cycles import Neighbours, peel, remove, shortest_cycle
-from encoders.problem import Array
+from encoders.types import Array
 
 _CLIQUES_PER_EDGE = 5
 

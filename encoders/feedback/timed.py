@@ -11,7 +11,7 @@ import networkx as nx
 
 from encoders.feedback.covering import Cut
 from encoders.feedback.cycles import Neighbours, peel, shortest_cycle
-from encoders.problem import Array
+from encoders.types import Array
 
 _Edge = tuple[int, int]
 _Links = dict[_Edge, list[tuple[int, int]]]

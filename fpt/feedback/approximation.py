@@ -2,13 +2,13 @@
 
 import math
 
+from fpt.core.jit import raise_if_stopped
+from fpt.core.types import UNLIMITED, Array
 from fpt.feedback.graph import Bounds, Edges, Report
 from fpt.feedback.lagrangian import priced_bound
 from fpt.feedback.lower import lower_bound
 from fpt.feedback.reductions import Reduced, reduce
 from fpt.feedback.upper import good_solution
-from fpt.jit import raise_if_stopped
-from fpt.types import UNLIMITED, Array
 
 
 def best_bound(node: Reduced, all_bad: bool, stop: Array) -> int:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fpt.core.jit import kernel
+from fpt.core.types import Array
 from fpt.feedback.graph import Graph
-from fpt.jit import kernel
-from fpt.types import Array
 
 
 @kernel

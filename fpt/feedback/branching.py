@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from fpt.core.jit import kernel, raise_if_stopped
+from fpt.core.types import UNLIMITED, Array
 from fpt.feedback.approximation import best_bound
 from fpt.feedback.blocks import smallest_part
 from fpt.feedback.graph import FIXED, FREE, GONE, TAKEN, Bounds, Edges, Graph, Report
@@ -19,8 +21,6 @@ from fpt.feedback.lower import lower_bound
 from fpt.feedback.reductions import Reduced, reduce, reduce_again, reduce_with
 from fpt.feedback.relaxation import twice_lp
 from fpt.feedback.upper import good_solution
-from fpt.jit import kernel, raise_if_stopped
-from fpt.types import UNLIMITED, Array
 
 Solution = list[int] | None
 # A step of the search yields the steps that it needs and is sent their solutions. Python's own

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.jit import as_int, inline
-from fpt.types import Array
+from fpt.core.jit import as_int, inline
+from fpt.core.types import Array
 
 # What a vertex is. A fixed one may not be deleted; a taken one is in the solution.
 FREE, FIXED, GONE, TAKEN = 0, 1, 2, 3

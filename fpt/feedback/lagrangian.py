@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fpt.core.jit import as_int, kernel, stopped
+from fpt.core.types import UNLIMITED, Array
 from fpt.feedback.graph import FIXED, FREE, TAKEN, Graph
-from fpt.jit import as_int, kernel, stopped
-from fpt.types import UNLIMITED, Array
 
 _PENALTY = 1.2
 _SWEEPS_PER_ROUND, _ROUNDS = 4, 8

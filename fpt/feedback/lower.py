@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fpt.core.jit import kernel, stopped
+from fpt.core.types import Array
 from fpt.feedback.graph import FIXED, FREE, GONE, Graph
-from fpt.jit import kernel, stopped
-from fpt.types import Array
 
 _PASSES_PER_PACKING = 500
 """Searches from every vertex through a hub are quadratic, so their total work is capped."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.ordering import distinct_rows, run_starts, sort_order
-from fpt.types import Array
+from fpt.core.ordering import distinct_rows, run_starts, sort_order
+from fpt.core.types import Array
 
 
 class SubsetProblem(NamedTuple):

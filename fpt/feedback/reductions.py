@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fpt.core.jit import as_int, kernel, raise_if_stopped, stopped
+from fpt.core.types import Array
 from fpt.feedback.graph import FIXED, FREE, GONE, TAKEN, Edges, Graph, find_with_label
-from fpt.jit import as_int, kernel, raise_if_stopped, stopped
-from fpt.types import Array
 
 
 class Reduced(NamedTuple):

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fpt.core.jit import as_int, kernel, stopped
+from fpt.core.types import Array
 from fpt.feedback.graph import FREE, GONE, Graph
-from fpt.jit import as_int, kernel, stopped
-from fpt.types import Array
 
 MAX_ROWS = 2048
 _TOLERANCE = 1e-7

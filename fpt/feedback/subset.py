@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fpt.core.types import Array
 from fpt.feedback import approximation, branching
 from fpt.feedback.graph import Bounds, Edges, Report, make_edges
 from fpt.feedback.problems import SubsetProblem
-from fpt.types import Array
 
 
 def _labelled(problem: SubsetProblem, seed: int) -> Edges:

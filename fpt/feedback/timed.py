@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fpt.core.jit import kernel
+from fpt.core.types import Array, TooLarge
+from fpt.core.underlying import spanning_forest
 from fpt.feedback import approximation, branching, subset
 from fpt.feedback.graph import Bounds, Edges, Report, make_edges
 from fpt.feedback.problems import SubsetProblem, TimedProblem
 from fpt.feedback.reductions import as_graph
 from fpt.feedback.upper import keep_greedily
-from fpt.jit import kernel
-from fpt.types import Array, TooLarge
-from fpt.underlying import spanning_forest
 
 MAX_CONSTRUCTION = 5_000_000
 """The most edges in the paper's construction, which has a clique for each vertex."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fpt.core.jit import as_int, kernel, stopped
+from fpt.core.types import Array
 from fpt.feedback.graph import FIXED, Graph, find_with_label, next_random
 from fpt.feedback.lower import by_degree
-from fpt.jit import as_int, kernel, stopped
-from fpt.types import Array
 
 _HOT, _COLD = 0.4, 0.08
 _MOST_EFFORT = 3 * 10**7

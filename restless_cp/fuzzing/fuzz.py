@@ -89,7 +89,7 @@ def _fails(outcomes: list[Outcome]) -> bool:
 
 
 def _has_walk(entry: Entry) -> bool:
-    from fpt.coverage import reached_by_any_walk
+    from fpt.core.coverage import reached_by_any_walk
 
     question = question_of(entry)
     if not isinstance(question, PathQuestion):

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.errors import InputError
 from restless_cp.generators.generated import MAX_GENERATED, Generated, require_size
 from restless_cp.graph import Parts, TemporalGraph

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
-from fpt.instance import Instance
-from fpt.types import UNLIMITED
+from fpt.core.instance import Instance
+from fpt.core.types import UNLIMITED
 from restless_cp.runtime.limits import OUT_OF_TIME, Control, Halt
 
 if TYPE_CHECKING:
-    from encoders.problem import PathProblem
+    from encoders.paths.problem import PathProblem
 
 
 class Decision(NamedTuple):
@@ -20,37 +20,37 @@ class Decision(NamedTuple):
 
 
 def search(instance: Instance, control: Control) -> Decision:
-    from fpt.search import find_path
+    from fpt.search.rounds import find_path
 
     return Decision(find_path(instance, control.stop))
 
 
 def sieve(instance: Instance, control: Control) -> Decision:
-    from fpt.sieve import find_path
+    from fpt.sieve.detection import find_path
 
     return Decision(*find_path(instance, control.stop, control.seed, control.threads))
 
 
 def repsets(instance: Instance, control: Control) -> Decision:
-    from fpt.repsets import find_path
+    from fpt.repsets.paths import find_path
 
     return Decision(find_path(instance, control.stop))
 
 
 def fes(instance: Instance, control: Control) -> Decision:
-    from fpt.fes import find_path
+    from fpt.fes.enumeration import find_path
 
     return Decision(find_path(instance, control.stop))
 
 
 def tfvs(instance: Instance, control: Control) -> Decision:
-    from fpt.tfvs_path import find_path
+    from fpt.tfvs.stops import find_path
 
     return Decision(find_path(instance, control.stop))
 
 
 def path_problem(instance: Instance) -> "PathProblem":
-    from encoders.problem import PathProblem
+    from encoders.paths.problem import PathProblem
 
     return PathProblem(
         instance.tail,
@@ -67,7 +67,7 @@ def path_problem(instance: Instance) -> "PathProblem":
 
 @contextmanager
 def encoder_halts() -> Iterator[None]:
-    from encoders.problem import ModelTooLarge, Undecided
+    from encoders.types import ModelTooLarge, Undecided
 
     try:
         yield
@@ -78,14 +78,14 @@ def encoder_halts() -> Iterator[None]:
 
 
 def sat(instance: Instance, control: Control) -> Decision:
-    from encoders.sat_path import find_path
+    from encoders.paths.sat import find_path
 
     with encoder_halts():
         return Decision(find_path(path_problem(instance)))
 
 
 def cpsat(instance: Instance, control: Control) -> Decision:
-    from encoders.cpsat_path import find_path
+    from encoders.paths.cpsat import find_path
 
     with encoder_halts():
         problem = path_problem(instance)
@@ -93,7 +93,7 @@ def cpsat(instance: Instance, control: Control) -> Decision:
 
 
 def sat_refutation(instance: Instance, _control: Control) -> tuple[str, str] | None:
-    from encoders.sat_path import refute
+    from encoders.paths.sat import refute
 
     with encoder_halts():
         return refute(path_problem(instance))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from fpt.instance import Instance
+from fpt.core.instance import Instance
 from restless_cp.engines import ENGINES, find_engine
 from restless_cp.paths.adapters import Decision
 from restless_cp.runtime.calls import call
@@ -29,7 +29,7 @@ def _named(name: str, instance: Instance, limits: Limits) -> tuple[str, Decision
 
 
 def _load_search(_nothing: None, control: Control) -> None:
-    from fpt.search import load_kernels
+    from fpt.search.rounds import load_kernels
 
     load_kernels(control.stop)
     _search_is_loaded.set()

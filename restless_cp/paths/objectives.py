@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.types import Array
+from fpt.core.instance import Instance
+from fpt.core.types import Array
 from restless_cp.arcs import Arcs
 from restless_cp.errors import InputError, quoted
 from restless_cp.time.clock import Clock

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.outcome import INVALID_WITNESS, Outcome
 from restless_cp.paths.auto import Decider
 from restless_cp.paths.objectives import LEAST_DELTA, path_cost, possible_costs

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from fpt.instance import NO_TARGET, reverse
-from fpt.types import Array
+from fpt.core.instance import NO_TARGET, reverse
+from fpt.core.types import Array
 from restless_cp.checkers.paths import check_arcs, check_tree
 from restless_cp.engines import family_of
 from restless_cp.graph import TemporalGraph

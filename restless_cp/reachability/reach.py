@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
 from restless_cp.labels import as_collection

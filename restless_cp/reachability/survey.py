@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.types import Array
+from fpt.core.instance import Instance
+from fpt.core.types import Array
 from restless_cp.paths.objectives import cost_of
 from restless_cp.reachability.witnesses import Witnesses
 from restless_cp.runtime.limits import Control
@@ -30,7 +30,7 @@ def _cheapest(count: int, vertex: Array, cost: Array) -> Array:
 
 
 def survey(argument: tuple[Instance, str], control: Control) -> Survey:
-    from fpt.coverage import reached_by_any_walk, walks_from_source
+    from fpt.core.coverage import reached_by_any_walk, walks_from_source
 
     instance, objective = argument
     sweeps = [walks_from_source(instance, control.stop)]
@@ -63,7 +63,7 @@ def sieve_all(argument: tuple[Instance, str, dict[int, float]], control: Control
 
     Reports `(vertex, arcs)` for each best path, and returns the bound on the error.
     """
-    from fpt.sieve import Sieve
+    from fpt.sieve.detection import Sieve
 
     instance, objective, to_beat = argument
     sieve = Sieve(instance, control.stop, control.seed, control.threads)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fpt.types import Array
+from fpt.core.types import Array
 
 
 @dataclass

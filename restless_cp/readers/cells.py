@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import plain_column
 from restless_cp.labels import Labels, number_labels

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.time.text import looks_like_time
 
 _SAMPLE = 50_000

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import Parts, TemporalGraph, TimeUnit
 from restless_cp.labels import Labels

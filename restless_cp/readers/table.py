@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.display import counted
 from restless_cp.errors import InputError, quoted
 from restless_cp.time.text import looks_like_time

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from fpt.types import Array, Stopped, TooLarge
+from fpt.core.types import Array, Stopped, TooLarge
 from restless_cp.errors import InputError, quoted
 from restless_cp.query import whole_number
 from restless_cp.time.values import parse_duration, parse_number

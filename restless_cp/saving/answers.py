@@ -20,7 +20,7 @@ from restless_cp.saving.files import File, write_text
 from restless_cp.saving.manifest import QUERY_KEYWORDS, make_question
 
 PROOF_ENCODING = 1
-"""Equal to `encoders.sat_path.ENCODING`, which is slow to import."""
+"""Equal to `encoders.paths.sat.ENCODING`, which is slow to import."""
 
 
 class Contradiction(RuntimeError):

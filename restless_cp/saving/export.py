@@ -33,13 +33,13 @@ def _path_model(question: PathQuestion, form: str) -> Iterator[str]:
         return [list(query.graph._hop(arc)) for arc in task.in_graph(kept)]
 
     if form == "cpsat":
-        from encoders import cpsat_path
+        from encoders.paths import cpsat
 
-        encoded = cpsat_path.encode(path_problem(task.instance))
+        encoded = cpsat.encode(path_problem(task.instance))
         return chain(_legend(hops(encoded.kept), "#", 0), [str(encoded.model.proto)])
-    from encoders import sat_path
+    from encoders.paths import sat
 
-    formula, _, kept, visited = sat_path.encode(path_problem(task.instance))
+    formula, _, kept, visited = sat.encode(path_problem(task.instance))
     return chain(
         _legend(hops(kept), "c", 1), formula.dimacs() if form == "dimacs" else formula.wcnf(visited)
     )
@@ -66,7 +66,7 @@ def _feedback_model(question: TimedQuestion | SubsetQuestion, form: str) -> Iter
 def export_model(question: Question, form: str) -> Iterator[str]:
     """The text of a complete model. A path's WCNF minimises the hops."""
     require_own("encoders")
-    from encoders.problem import ModelTooLarge
+    from encoders.types import ModelTooLarge
 
     try:
         if isinstance(question, PathQuestion):

@@ -71,8 +71,8 @@ def _check_proof(question: PathQuestion, proof: Any, folder: Path) -> Check:
         return Check(False, "formula", "no formula belongs to a query whose source is its target")
     dratify = import_extra("dratify", "proof")
     require_own("encoders")
-    from encoders.problem import ModelTooLarge
-    from encoders.sat_path import ENCODING, encode
+    from encoders.paths.sat import ENCODING, encode
+    from encoders.types import ModelTooLarge
 
     if proof.get("encoding") != ENCODING:
         return Check(

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 import polars as pl
 
-from fpt.ordering import run_starts
-from fpt.types import Array
+from fpt.core.ordering import run_starts
+from fpt.core.types import Array
 from restless_cp.errors import quoted
 from restless_cp.time.clock import MAX_SPAN, Clock
 from restless_cp.time.stamps import BadValue, Stamps, from_counts

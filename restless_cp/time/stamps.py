@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.time import values
 from restless_cp.time.clock import MAX_SPAN, Clock

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from fpt.types import Array
+from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.time import dates, values
 from restless_cp.time.clock import Clock

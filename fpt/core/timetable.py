@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.jit import kernel
-from fpt.ordering import run_starts, sort_order
-from fpt.types import Array
+from fpt.core.instance import Instance
+from fpt.core.jit import kernel
+from fpt.core.ordering import run_starts, sort_order
+from fpt.core.types import Array
 
 ANY_TIME = np.array([-1])
 """The arrivals at the source, where waiting is free."""

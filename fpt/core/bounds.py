@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.jit import as_int, kernel, raise_if_stopped
-from fpt.levels import Levels
-from fpt.types import Array, TooLarge
-from fpt.underlying import Underlying, find_root, underlying
+from fpt.core.instance import Instance
+from fpt.core.jit import as_int, kernel, raise_if_stopped
+from fpt.core.levels import Levels
+from fpt.core.types import Array, TooLarge
+from fpt.core.underlying import Underlying, find_root, underlying
 
 
 @kernel

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.instance import Derived, Instance, restrict, reverse
-from fpt.jit import as_int, inline, kernel, raise_if_stopped, stopped
-from fpt.types import UNLIMITED, Array
+from fpt.core.instance import Derived, Instance, restrict, reverse
+from fpt.core.jit import as_int, inline, kernel, raise_if_stopped, stopped
+from fpt.core.types import UNLIMITED, Array
 
 
 class Sweep(NamedTuple):

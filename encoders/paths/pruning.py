@@ -1,12 +1,13 @@
 """Dropping the arcs that no restless walk from source to target can use.
 
-Saved proofs refer to the formula built from exactly these arcs: see `sat_path.ENCODING`.
+Saved proofs refer to the formula built from exactly these arcs: see `sat.ENCODING`.
 """
 
 import numba
 import numpy as np
 
-from encoders.problem import MAX_ARCS, Array, ModelTooLarge, PathProblem
+from encoders.paths.problem import MAX_ARCS, PathProblem
+from encoders.types import Array, ModelTooLarge
 
 _FAR = 2**40
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.jit import as_int, inline, kernel
-from fpt.ordering import distinct_rows, group_starts
-from fpt.types import Array
+from fpt.core.instance import Instance
+from fpt.core.jit import as_int, inline, kernel
+from fpt.core.ordering import distinct_rows, group_starts
+from fpt.core.types import Array
 
 
 class Underlying(NamedTuple):

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.bounds import require_short
-from fpt.gf64 import LANES, add, load, multiply, prefetch, spread, store, vectors
-from fpt.instance import Instance
-from fpt.jit import kernel, raise_if_stopped, stopped
-from fpt.levels import Level, Levels
-from fpt.types import Array, TooLarge
-from fpt.walks import prune
+from fpt.core.bounds import require_short
+from fpt.core.instance import Instance
+from fpt.core.jit import kernel, raise_if_stopped, stopped
+from fpt.core.levels import Level, Levels
+from fpt.core.types import Array, TooLarge
+from fpt.core.walks import prune
+from fpt.sieve.gf64 import LANES, add, load, multiply, prefetch, spread, store, vectors
 
 MAX_HOPS = 28
 MAX_CIRCUIT = 100_000_000

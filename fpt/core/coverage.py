@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.types import Array
-from fpt.walks import Sweep, simple_nodes, sweep
+from fpt.core.instance import Instance
+from fpt.core.types import Array
+from fpt.core.walks import Sweep, simple_nodes, sweep
 
 
 class Walks(NamedTuple):

@@ -1,4 +1,4 @@
-"""The segments of a path between its stops at a timed feedback set; see `tfvs_path`."""
+"""The segments of a path between its stops at a timed feedback set; see `stops`."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.chordal import Piece
-from fpt.instance import Instance
-from fpt.jit import raise_if_stopped
-from fpt.timetable import make_timetable
-from fpt.types import Array
-from fpt.underlying import feedback_edges, from_edges
+from fpt.core.instance import Instance
+from fpt.core.jit import raise_if_stopped
+from fpt.core.timetable import make_timetable
+from fpt.core.types import Array
+from fpt.core.underlying import feedback_edges, from_edges
+from fpt.tfvs.chordal import Piece
 
 
 class Side(NamedTuple):

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fpt.jit import raise_if_stopped
-from fpt.types import Array
+from fpt.core.jit import raise_if_stopped
+from fpt.core.types import Array
 
 
 class Piece(NamedTuple):

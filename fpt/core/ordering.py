@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fpt.types import Array
+from fpt.core.types import Array
 
 _WORD = 64
 _WORTH_A_KERNEL = 4096
@@ -17,7 +17,7 @@ def _sort_words(words: Array, sorted_bits: int) -> None:
     if len(words) < _WORTH_A_KERNEL:
         words.sort()
     else:
-        from fpt.radix import radix_sort
+        from fpt.core.radix import radix_sort
 
         radix_sort(words, np.empty_like(words), sorted_bits, _width(words))
 

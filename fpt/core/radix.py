@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fpt.jit import kernel
-from fpt.types import Array
+from fpt.core.jit import kernel
+from fpt.core.types import Array
 
 _DIGIT = 10
 _IN_CACHE = 2**16

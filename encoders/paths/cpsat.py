@@ -11,8 +11,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from encoders.cpsat import new_solver
-from encoders.problem import Array, PathProblem, Undecided
-from encoders.pruning import prune
+from encoders.paths.problem import PathProblem
+from encoders.paths.pruning import prune
+from encoders.types import Array, Undecided
 
 
 class Encoding(NamedTuple):

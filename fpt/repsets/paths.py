@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fpt import matroid
-from fpt.bounds import require_short
-from fpt.instance import Instance
-from fpt.levels import Levels
-from fpt.types import Array
-from fpt.walks import prune
+from fpt.core.bounds import require_short
+from fpt.core.instance import Instance
+from fpt.core.levels import Levels
+from fpt.core.types import Array
+from fpt.core.walks import prune
+from fpt.repsets import families
 
 MAX_HOPS = 12
 _PRIME = 2**31 - 1
@@ -34,7 +34,7 @@ def find_path(instance: Instance, stop: Array) -> list[int] | None:
         return None
     every = np.arange(len(levels.tail), dtype=np.int32)
     to_go = core.hops_to_target[levels.origin] - np.int32(1)
-    graph = matroid.Digraph(levels.low, levels.high, every, levels.tail, to_go)
+    graph = families.Digraph(levels.low, levels.high, every, levels.tail, to_go)
     columns = vandermonde(core.instance.vertex_count, rank, _PRIME)
-    nodes = matroid.search(graph, levels.reached(1), columns, _PRIME, rank, stop)
+    nodes = families.search(graph, levels.reached(1), columns, _PRIME, rank, stop)
     return None if nodes is None else core.original(levels.origin[nodes].tolist())

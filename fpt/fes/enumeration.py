@@ -1,70 +1,17 @@
 """The `fes` engine: 2^O(f) times linear, for f the feedback edge number of the underlying graph."""
 
-from collections import defaultdict
-from typing import NamedTuple
-
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.jit import kernel, raise_if_stopped
-from fpt.timetable import ANY_TIME, Timetable, follow, make_timetable, trace
-from fpt.types import UNLIMITED, Array, TooLarge
-from fpt.underlying import Underlying, feedback_edges, underlying
-from fpt.walks import prune
+from fpt.core.instance import Instance
+from fpt.core.jit import kernel, raise_if_stopped
+from fpt.core.timetable import ANY_TIME, Timetable, follow, make_timetable, trace
+from fpt.core.types import UNLIMITED, Array, TooLarge
+from fpt.core.underlying import feedback_edges
+from fpt.core.walks import prune
+from fpt.fes.links import Link, find_links, reduced_graph
 
 MAX_FEEDBACK_EDGES = 40
 _MEMO_BYTES = 2**29
-
-
-class _Link(NamedTuple):
-    """A connecting path or a feedback edge, in one direction."""
-
-    end: int
-    vertices: Array
-    steps: Array
-
-
-@kernel
-def _low_degree_rule(graph: Underlying, source: int, target: int) -> Array:
-    """Which vertices remain when those of degree one, but for the two ends, are removed."""
-    degree = graph.first[1:] - graph.first[:-1]
-    remains = np.ones(len(degree), np.bool_)
-    for start in range(len(degree)):
-        vertex = start
-        while remains[vertex] and degree[vertex] <= 1 and vertex != source and vertex != target:
-            remains[vertex] = False
-            for place in range(graph.first[vertex], graph.first[vertex + 1]):
-                if remains[graph.far[place]]:
-                    vertex = graph.far[place]
-                    degree[vertex] -= 1
-                    break
-    return remains
-
-
-@kernel
-def _connecting_path(graph: Underlying, junction: Array, place: int, out: Array) -> int:
-    """Write the vertices from an edge's near end to the next junction, and count them."""
-    out[0], out[1], count = graph.near[place], graph.far[place], 2
-    while not junction[out[count - 1]]:
-        place = graph.first[out[count - 1]]
-        out[count] = graph.far[place + (graph.far[place] == out[count - 2])]
-        count += 1
-    return count
-
-
-def _links(
-    instance: Instance, graph: Underlying, table: Timetable, feedback: Array
-) -> dict[int, list[_Link]]:
-    junction = graph.degree > 2
-    junction[feedback] = junction[instance.source] = junction[instance.target] = True
-    links = defaultdict(list)
-    scratch = np.empty(instance.vertex_count + 1, np.int64)
-    for place in np.flatnonzero(junction[graph.near]).tolist():
-        vertices = scratch[: _connecting_path(graph, junction, place, scratch)].copy()
-        links[int(vertices[0])].append(
-            _Link(int(vertices[-1]), vertices[1:], table.steps(vertices))
-        )
-    return links
 
 
 @kernel
@@ -90,7 +37,7 @@ class _Enumeration:
     """Depth-first over the combinations of links, dropping each as soon as no time is left."""
 
     def __init__(
-        self, instance: Instance, table: Timetable, links: dict[int, list[_Link]], stop: Array
+        self, instance: Instance, table: Timetable, links: dict[int, list[Link]], stop: Array
     ) -> None:
         self.target, self.table, self.links, self.stop = instance.target, table, links, stop
         self.bit = {junction: 1 << index for index, junction in enumerate(links)}
@@ -146,25 +93,18 @@ class _Enumeration:
         return False
 
 
-def _reduced_graph(instance: Instance) -> Underlying:
-    """The underlying graph after the low-degree rule."""
-    graph = underlying(instance)
-    remains = _low_degree_rule(graph, instance.source, instance.target)
-    return graph.keeping(remains[graph.near] & remains[graph.far])
-
-
 def find_path(instance: Instance, stop: Array) -> list[int] | None:
     """The arcs of a restless path, or None. A forest has one route, so it takes linear time."""
     core = prune(instance, stop)
     instance = core.instance
     if not instance.arc_count:
         return None
-    graph = _reduced_graph(instance)
+    graph = reduced_graph(instance)
     u, v = feedback_edges(graph)
     if len(u) > MAX_FEEDBACK_EDGES:
         raise TooLarge(f"the feedback edge number is {len(u):,}; the limit is {MAX_FEEDBACK_EDGES}")
     table = make_timetable(instance)
-    routes = _Enumeration(instance, table, _links(instance, graph, table, np.r_[u, v]), stop)
+    routes = _Enumeration(instance, table, find_links(instance, graph, table, np.r_[u, v]), stop)
     if not routes.reaches_target(instance.source, ANY_TIME, -1, instance.max_hops):
         return None
     return core.original(trace(table, np.concatenate([[instance.source], *routes.route[::-1]])))

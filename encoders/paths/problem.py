@@ -1,23 +1,13 @@
 """What the path models take."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 
-Array = npt.NDArray[Any]
+from encoders.types import Array
 
 MAX_ARCS = 3_000_000
 """The most arcs, after pruning, that a model is built for."""
-
-
-class ModelTooLarge(Exception):
-    """The model would be beyond the stated limit. The message gives its size."""
-
-
-class Undecided(Exception):
-    """The solver gave up before it had an answer."""
 
 
 @dataclass(frozen=True)

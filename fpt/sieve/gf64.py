@@ -13,8 +13,8 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, models, register_model
 
-from fpt.jit import kernel
-from fpt.types import Array
+from fpt.core.jit import kernel
+from fpt.core.types import Array
 
 LANES = 8
 

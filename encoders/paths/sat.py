@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from encoders.cnf import Formula
-from encoders.problem import Array, ModelTooLarge, PathProblem
-from encoders.pruning import prune
+from encoders.paths.problem import PathProblem
+from encoders.paths.pruning import prune
+from encoders.types import Array, ModelTooLarge
 
 ENCODING = 1
 """Saved proofs name the encoding that they refute. Any change to the clauses needs a new

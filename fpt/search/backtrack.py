@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.instance import Instance
-from fpt.jit import inline, kernel, stopped
-from fpt.ordering import run_starts, sort_order
-from fpt.types import UNLIMITED, Array
-from fpt.walks import windows
+from fpt.core.instance import Instance
+from fpt.core.jit import inline, kernel, stopped
+from fpt.core.ordering import run_starts, sort_order
+from fpt.core.types import UNLIMITED, Array
+from fpt.core.walks import windows
 
 FOUND, REFUTED, PAUSED, FULL = 0, 1, 2, 3
 

@@ -9,14 +9,24 @@ from itertools import count
 
 import numpy as np
 
-from fpt import backtrack
-from fpt.backtrack import FOUND, FULL, PATH_LENGTH, PAUSED, REFUTED, WORK, Memory, Space, descend
-from fpt.instance import Derived, Instance, make_instance, restrict, reverse
-from fpt.jit import as_int, kernel, raise_if_stopped, stopped
-from fpt.ordering import sort_order
-from fpt.radix import radix_sort
-from fpt.types import UNLIMITED, Array
-from fpt.walks import Core, prune, sweep
+from fpt.core.instance import Derived, Instance, make_instance, restrict, reverse
+from fpt.core.jit import as_int, kernel, raise_if_stopped, stopped
+from fpt.core.ordering import sort_order
+from fpt.core.radix import radix_sort
+from fpt.core.types import UNLIMITED, Array
+from fpt.core.walks import Core, prune, sweep
+from fpt.search import backtrack
+from fpt.search.backtrack import (
+    FOUND,
+    FULL,
+    PATH_LENGTH,
+    PAUSED,
+    REFUTED,
+    WORK,
+    Memory,
+    Space,
+    descend,
+)
 
 _FIRST_PROBE_WORK = 100
 _UNDECIDED_RANK = 2**20

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.instance import Instance, reverse
-from fpt.types import Array
-from fpt.walks import windows
+from fpt.core.instance import Instance, reverse
+from fpt.core.types import Array
+from fpt.core.walks import windows
 
 
 class Level(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.ordering import group_starts, sort_order
-from fpt.types import UNLIMITED, Array
+from fpt.core.ordering import group_starts, sort_order
+from fpt.core.types import UNLIMITED, Array
 
 NO_TARGET = -1
 

@@ -13,7 +13,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
-from fpt.types import Array, Stopped
+from fpt.core.types import Array, Stopped
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

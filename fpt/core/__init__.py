@@ -1,0 +1,1 @@
+"""What the algorithms share: instances, walks, sorting and compiling."""

@@ -1,0 +1,1 @@
+"""The `fes` engine, for a small feedback edge number."""

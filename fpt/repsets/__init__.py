@@ -1,0 +1,1 @@
+"""The `repsets` engine: deterministic, by representative families."""

@@ -1,0 +1,1 @@
+"""The `search` engine: a depth-first search that learns why it fails."""

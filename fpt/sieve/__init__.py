@@ -1,0 +1,1 @@
+"""The `sieve` engine: randomised, in 2^k time for k hops."""

@@ -1,0 +1,1 @@
+"""The `tfvs` engine, for a small timed feedback vertex set."""
