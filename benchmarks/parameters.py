@@ -9,7 +9,8 @@ from common import NETWORKS, best_of, cases, require, run_parts, timed, warm
 import restless_cp as rc
 from fpt.core.jit import new_flag
 from fpt.sieve.detection import Sieve
-from restless_cp.query import make_query, make_task
+from restless_cp.engines.task import make_task
+from restless_cp.query import make_query
 
 
 def known_lengths(arguments):
@@ -33,7 +34,7 @@ def known_lengths(arguments):
 def evaluation_seconds(contacts, hops, threads, delta=10):
     """One evaluation for all targets, on a graph so dense that pruning removes little."""
     graph = rc.generators.random_contacts(contacts // 200, contacts).graph
-    instance = make_task(make_query(graph, 0, 1, delta=delta, max_hops=hops)).instance
+    instance = make_task(make_query(graph, 0, 1, delta, {"max_hops": hops})).instance
     sieve = Sieve(instance._replace(target=-1), new_flag(), 0, threads)
     return best_of(3, sieve.path_ends, np.arange(instance.arc_count), hops)[1]
 

@@ -16,7 +16,9 @@ import restless_cp as rc
 from fpt.core.coverage import reached_by_any_walk
 from fpt.core.jit import new_flag
 from fpt.sieve.detection import Sieve
-from restless_cp.query import Query, make_rules, make_task
+from restless_cp.engines.task import make_task
+from restless_cp.graph import network_of
+from restless_cp.query import Query, make_rules
 
 # The peer's sieve ignores a j-th hop before time j, so all stamps are moved past that.
 SHIFT, DELTA, PATIENCE = 9, 10, 100
@@ -88,9 +90,9 @@ def our_reach(file, vertices, engine):
 def sieve_alone(file, vertices):
     """The evaluations for every length and every vertex, with nothing settled by walks."""
     graph = rc.read(file)
-    rules = make_rules(graph, delta=DELTA, max_hops=vertices - 1)
+    rules = make_rules(inside := network_of(graph), DELTA, {"max_hops": vertices - 1})
     instance = make_task(
-        Query(graph, rules, graph._labels.number(graph.stated_query["source"]))
+        Query(inside, rules, inside.labels.number(graph.stated_query["source"]))
     ).instance
     sieve = Sieve(instance, new_flag(), 0, 2)
     every = np.arange(instance.arc_count)
@@ -99,7 +101,7 @@ def sieve_alone(file, vertices):
     ]
     arrival = np.full(instance.vertex_count, 2**62)
     np.minimum.at(arrival, instance.head[ends], instance.arrive[ends])
-    return {int(v) + 1: graph._clock.time(int(arrival[v])) for v in np.flatnonzero(arrival < 2**62)}
+    return {int(v) + 1: inside.clock.time(int(arrival[v])) for v in np.flatnonzero(arrival < 2**62)}
 
 
 def restless_reachability(arguments):
@@ -163,13 +165,17 @@ def reticula_walks(arguments):
         if graph.has_travel_times:
             continue
         arcs, delta = (
-            graph._arcs,
+            network_of(graph).arcs,
             max(int(query["delta"]) for _, query, _ in cases(arguments.data, [name])),
         )
         rows = list(zip(arcs.tail.tolist(), arcs.head.tolist(), arcs.depart.tolist(), strict=True))
         sources = random.Random(0).sample(sorted(set(arcs.tail.tolist())), 20)
         adjacency = reticula.temporal_adjacency.limited_waiting_time[edge_type](delta)
-        rules, totals, equal = make_rules(graph, delta=delta, strict=True), np.zeros(2), 0
+        rules, totals, equal = (
+            make_rules(network_of(graph), delta, {"strict": True}),
+            np.zeros(2),
+            0,
+        )
         for source in sources:
             # Loops keep the source infectious, which makes waiting there free in a single call.
             times = arcs.depart[arcs.tail == source]
@@ -181,7 +187,7 @@ def reticula_walks(arguments):
                 2, reticula.out_cluster, theirs, adjacency, edge_type(*loops[0])
             )
             reached = set(cluster.interval_sets()) - {source}
-            instance = make_task(Query(graph, rules, source)).instance
+            instance = make_task(Query(network_of(graph), rules, source)).instance
             ours, took = best_of(2, reached_by_any_walk, instance, new_flag())
             totals += took, seconds
             equal += set(np.flatnonzero(ours).tolist()) == reached

@@ -28,6 +28,10 @@ def representative_family(
     """At most C(r, p) of these p-sets, such that what extends any of them extends one of those.
 
     `columns` maps each element to its r entries over the field of `prime` elements.
+
+    >>> columns = {"a": (1, 0), "b": (2, 0), "c": (0, 1)}
+    >>> representative_family([("a",), ("b",), ("c",)], columns, prime=3)
+    [('a',), ('c',)]
     """
     matrix = _matrix(columns.values(), prime)
     vector = dict(zip(columns, matrix, strict=True))

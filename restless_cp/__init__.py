@@ -3,27 +3,28 @@
 The public interface is the names in `__all__`, and those in `generators` and `plot`.
 """
 
-from restless_cp import shadowing as _shadowing  # noqa: F401  It has to come before `fpt` is used.
+from restless_cp.imports import shadowing as _shadowing  # noqa: F401  It must precede `fpt`.
 
 # isort: split
 from restless_cp import generators, plot
-from restless_cp.batches import BatchAnswer, batch
 from restless_cp.checkers.feedback import check_subset_feedback_set, check_timed_feedback_set
 from restless_cp.checkers.paths import check_path
-from restless_cp.description import describe
 from restless_cp.errors import InputError, InputWarning
-from restless_cp.expanded import expansion
 from restless_cp.feedback.solve import subset_feedback_set, timed_feedback_set
 from restless_cp.feedback.undeletable import remove_undeletable
 from restless_cp.fuzzing.fuzz import FuzzReport, fuzz
-from restless_cp.graph import Hop, TemporalGraph
+from restless_cp.graph import TemporalGraph
+from restless_cp.network import Hop
+from restless_cp.paths.batches import batch
 from restless_cp.paths.deltas import find_path_by_delta, smallest_delta
+from restless_cp.paths.description import describe
+from restless_cp.paths.expansion import expansion
 from restless_cp.paths.solve import find_path
-from restless_cp.portfolio import cross_check, cross_check_feedback
+from restless_cp.portfolio.cross_checks import cross_check, cross_check_feedback
 from restless_cp.reachability.reach import reach, reach_many
 from restless_cp.reachability.results import Reach, ReachTable
-from restless_cp.reading import read, read_edges
-from restless_cp.results import Check, FeedbackSet, Report, Result, Status, Verdict
+from restless_cp.readers.public import read, read_edges
+from restless_cp.results import BatchAnswer, Check, FeedbackSet, Report, Result, Status, Verdict
 from restless_cp.saving.answers import save_answer
 from restless_cp.saving.verify import verify
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from fpt.core.ordering import distinct_rows, group_starts
 from fpt.core.types import Array
-from restless_cp.errors import InputError
-from restless_cp.time.stamps import BadValue
+from restless_cp.errors import BadValue, InputError
 
 MAX_CONTACTS = 500_000_000
 """Arcs are numbered with 32-bit integers."""

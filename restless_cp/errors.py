@@ -1,11 +1,23 @@
 """The library's errors and warnings, and how users' text appears in them."""
 
 import importlib
+from numbers import Integral
 from types import ModuleType
 
 
 class InputError(ValueError):
     """A file, graph or query cannot be used. The message names the cause."""
+
+
+class BadValue(InputError):
+    """An error about one entry of a column. Whoever knows the column says where that is."""
+
+    def __init__(self, index: int, message: str) -> None:
+        super().__init__(index, message)
+        self.index, self.message = index, message
+
+    def __str__(self) -> str:
+        return self.message
 
 
 class InputWarning(UserWarning):
@@ -24,6 +36,14 @@ def quoted(value: object) -> str:
     """A value as a message shows it: short, and in quotes if it is text."""
     text = printable(repr(value) if isinstance(value, str | tuple) else value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def whole_number(value: object, name: str, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(
+            f"{name} must be a whole number from {least} up, but it is {quoted(value)}"
+        )
+    return int(value)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -1,43 +1,28 @@
 """The temporal graph."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from datetime import timedelta
-from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from fpt.core.ordering import sort_order
 from fpt.core.types import Array
-from restless_cp.arcs import build_arcs
-from restless_cp.errors import InputError, quoted
-from restless_cp.labels import Labels, number_labels, plain_names
-from restless_cp.time.stamps import BadValue, Stamps, encode
-from restless_cp.time.values import parse_unit
+from restless_cp.errors import BadValue, InputError, quoted
+from restless_cp.labels import number_labels
+from restless_cp.network import Hop, Network, Parts, TimeUnit, build_network
+from restless_cp.time.given import encode
 
-TimeUnit = str | timedelta | None
+if TYPE_CHECKING:
+    import networkx as nx
 
+__all__ = ["Hop", "TemporalGraph", "graph_from", "network_of", "plain_column"]
 
-class Hop(NamedTuple):
-    """One contact, crossed from `source` to `target`."""
+Column = Array | list[Any]
 
-    source: Any
-    target: Any
-    depart: Any
-    arrive: Any
+_PICKLE_VERSION = 1
+_PICKLED = ("labels", "clock", "arcs", "directed", "self_loops", "repeats")
 
 
-class Parts(NamedTuple):
-    """Contacts as integers. The ticks are the departures, followed by any arrivals."""
-
-    labels: Labels
-    u: Array
-    v: Array
-    stamps: Stamps
-
-
-def plain_column(values: Any, name: str) -> Array | list[Any]:
+def plain_column(values: Any, name: str) -> Column:
     """Any array, series or list, as a NumPy array or a list."""
     if getattr(getattr(values, "dtype", None), "time_zone", None):
         # A Polars series would lose its zone as an array, and its nanoseconds as a list.
@@ -52,7 +37,7 @@ def plain_column(values: Any, name: str) -> Array | list[Any]:
     return list(values)
 
 
-def _joined(depart: Array | list[Any], arrive: Array | list[Any]) -> Array | list[Any]:
+def _joined(depart: Column, arrive: Column) -> Column:
     if (
         isinstance(depart, np.ndarray)
         and isinstance(arrive, np.ndarray)
@@ -60,6 +45,16 @@ def _joined(depart: Array | list[Any], arrive: Array | list[Any]) -> Array | lis
     ):
         return np.concatenate([depart, arrive])
     return [*depart, *arrive]
+
+
+def _from_columns(
+    ends: Sequence[Column], times: Column, isolated: Column, directed: bool, time_unit: TimeUnit
+) -> Network:
+    try:
+        labels, (u, v, _) = number_labels(*ends, isolated)
+        return build_network(Parts(labels, u, v, encode(times)), directed, time_unit)
+    except BadValue as error:
+        raise InputError(f"contact {error.index % max(len(ends[0]), 1)}: {error}") from None
 
 
 class TemporalGraph:
@@ -100,56 +95,40 @@ class TemporalGraph:
         if any(len(row) == 4 for row in rows):
             times += [row[-1] for row in rows]
         ends = [row[0] for row in rows], [row[1] for row in rows]
-        self._from_columns(ends, times, list(vertices), directed, time_unit)
-
-    def _from_columns(
-        self, ends: Sequence[Any], times: Any, isolated: Any, directed: bool, time_unit: TimeUnit
-    ) -> None:
-        try:
-            labels, (u, v, _) = number_labels(*ends, isolated)
-            self._assemble(Parts(labels, u, v, encode(times)), directed, time_unit)
-        except BadValue as error:
-            raise InputError(f"contact {error.index % max(len(ends[0]), 1)}: {error}") from None
-
-    def _assemble(self, parts: Parts, directed: bool, time_unit: TimeUnit) -> None:
-        unit = None if time_unit is None else parse_unit(time_unit)
-        self._labels = parts.labels
-        self._clock = replace(parts.stamps.clock, unit=unit)
-        self._directed = bool(directed)
-        self._arcs, self._self_loops = build_arcs(
-            parts.u, parts.v, parts.stamps.ticks, len(parts.labels), self._directed
-        )
-        self._repeats = len(parts.u) - self._self_loops - len(self)
+        self._network = _from_columns(ends, times, list(vertices), directed, time_unit)
         self._notes: tuple[str, ...] = ()
         self._stated: dict[str, Any] = {}
 
     @classmethod
-    def _from_parts(cls, parts: Parts, directed: bool, time_unit: TimeUnit) -> Self:
+    def _of(cls, network: Network) -> Self:
         graph = cls.__new__(cls)
-        graph._assemble(parts, directed, time_unit)
+        graph._network, graph._notes, graph._stated = network, (), {}
         return graph
 
     @classmethod
     def from_arrays(
         cls,
-        u: Any,
-        v: Any,
-        t: Any,
-        arrive: Any = None,
+        u: Iterable[Any],
+        v: Iterable[Any],
+        t: Iterable[Any],
+        arrive: Iterable[Any] | None = None,
         *,
         directed: bool = False,
         time_unit: TimeUnit = None,
     ) -> Self:
-        """A graph from equally long columns. With `arrive`, `t` holds the departures."""
+        """A graph from equally long columns. With `arrive`, `t` holds the departures.
+
+        >>> list(TemporalGraph.from_arrays([1, 2], [2, 3], [10, 20]))
+        [(1, 2, 10), (2, 3, 20)]
+        """
         given = {"u": u, "v": v, "t": t} | ({} if arrive is None else {"arrive": arrive})
         columns = [plain_column(values, name) for name, values in given.items()]
         if len({len(column) for column in columns}) > 1:
             sizes = ", ".join(f"{n} has {len(c)}" for n, c in zip(given, columns, strict=True))
             raise InputError(f"the columns differ in length: {sizes}")
         times = columns[2] if arrive is None else _joined(columns[2], columns[3])
-        graph = cls.__new__(cls)
-        graph._from_columns(columns[:2], times, np.empty(0, np.int64), directed, time_unit)
-        return graph
+        nobody = np.empty(0, np.int64)
+        return cls._of(_from_columns(columns[:2], times, nobody, directed, time_unit))
 
     @classmethod
     def from_dataframe(
@@ -160,14 +139,27 @@ class TemporalGraph:
         directed: bool = False,
         time_unit: TimeUnit = None,
     ) -> "TemporalGraph":
-        """A graph from a pandas or Polars frame. `columns` is as for `read`."""
+        """A graph from a pandas or Polars frame. `columns` is as for `read`.
+
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"caller": ["a"], "callee": ["b"], "when": [7]})
+        >>> list(TemporalGraph.from_dataframe(frame, "u=caller,v=callee,t=when"))
+        [('a', 'b', 7)]
+        """
         from restless_cp.readers.contacts import read_frame
 
         return read_frame(frame, columns, directed, time_unit)
 
     @classmethod
-    def from_networkx(cls, graph: Any, time: str = "time", *, time_unit: TimeUnit = None) -> Self:
-        """A graph from edges with a `time` (one or a list), or with `depart` and `arrive`."""
+    def from_networkx(
+        cls, graph: "nx.Graph", time: str = "time", *, time_unit: TimeUnit = None
+    ) -> Self:
+        """A graph from edges with a `time` (one or a list), or with `depart` and `arrive`.
+
+        >>> import networkx as nx
+        >>> list(TemporalGraph.from_networkx(nx.Graph([("a", "b", {"time": [1, 5]})])))
+        [('a', 'b', 1), ('a', 'b', 5)]
+        """
         if not hasattr(graph, "is_directed"):
             raise InputError(f"expected a networkx graph, but got a {type(graph).__name__}")
         rows: list[tuple[Any, ...]] = []
@@ -184,8 +176,12 @@ class TemporalGraph:
                 )
         return cls(rows, graph.is_directed(), time_unit=time_unit, vertices=graph.nodes)
 
-    def to_networkx(self) -> Any:
-        """A multigraph with an edge per contact, with `time` or with `depart` and `arrive`."""
+    def to_networkx(self) -> "nx.MultiGraph":
+        """A multigraph with an edge per contact, with `time` or with `depart` and `arrive`.
+
+        >>> list(TemporalGraph([("a", "b", 1)]).to_networkx().edges(data=True))
+        [('a', 'b', {'time': 1})]
+        """
         import networkx as nx
 
         graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
@@ -197,15 +193,15 @@ class TemporalGraph:
 
     @property
     def directed(self) -> bool:
-        return self._directed
+        return self._network.directed
 
     @property
     def vertices(self) -> tuple[Any, ...]:
-        return self._labels.names
+        return self._network.labels.names
 
     @property
     def has_travel_times(self) -> bool:
-        return self._arcs.arrive is not self._arcs.depart
+        return self._network.has_travel_times
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -217,42 +213,50 @@ class TemporalGraph:
         """The query keywords that the file itself states, such as `source` and `delta`."""
         return dict(self._stated)
 
-    @cached_property
-    def _last_tick(self) -> int:
-        return int(self._arcs.arrive.max(initial=0))
-
-    def _contact_arcs(self) -> Array:
-        """One arc for each contact, in order of time."""
-        arcs = self._arcs
-        chosen = np.flatnonzero((arcs.tail < arcs.head) | self.directed)
-        return chosen[sort_order(arcs.depart[chosen])]
-
-    def _in_ticks(self) -> dict[str, Any]:
-        """The graph as the fields of a manifest entry."""
-        names, chosen = plain_names(self.vertices), self._contact_arcs()
-        columns = (column[chosen].tolist() for column in self._arcs[1 : 4 + self.has_travel_times])
-        contacts = [[names[u], names[v], *times] for u, v, *times in zip(*columns, strict=True)]
-        return {"directed": self.directed, "vertices": names, "contacts": contacts}
-
-    def _hop(self, arc: int) -> Hop:
-        arcs, names, time = self._arcs, self._labels.names, self._clock.time
-        depart, arrive = time(int(arcs.depart[arc])), time(int(arcs.arrive[arc]))
-        return Hop(names[arcs.tail[arc]], names[arcs.head[arc]], depart, arrive)
-
     def __len__(self) -> int:
         """The number of contacts."""
-        return len(self._arcs.tail) // (1 if self.directed else 2)
+        return self._network.contact_count
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
         """The contacts in order of time, as rows that the constructor takes."""
         width = 4 if self.has_travel_times else 3
-        return (self._hop(arc)[:width] for arc in self._contact_arcs())
+        return (self._network.hop(arc)[:width] for arc in self._network.contact_arcs())
 
     def __contains__(self, vertex: object) -> bool:
-        return self._labels.find(vertex) is not None
+        return self._network.labels.find(vertex) is not None
 
     def __repr__(self) -> str:
-        direction = "directed" if self.directed else "undirected"
-        return (
-            f"<TemporalGraph: {len(self._labels):,} vertices, {len(self):,} {direction} contacts>"
+        direction, count = "directed" if self.directed else "undirected", len(self._network.labels)
+        return f"<TemporalGraph: {count:,} vertices, {len(self):,} {direction} contacts>"
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the network's parts, so that the class and its caches may change."""
+        parts = {f"_{name}": getattr(self._network, name) for name in _PICKLED}
+        others = {name: value for name, value in vars(self).items() if name != "_network"}
+        return {"_version": _PICKLE_VERSION, **parts, **others}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        if state.pop("_version", 1) > _PICKLE_VERSION:
+            raise InputError("this graph was pickled by a later release; upgrade restless-cp")
+        state.pop("_last_tick", None)  # The first release pickled this cache too.
+        self._network = Network(*(state.pop(f"_{name}") for name in _PICKLED))
+        vars(self).update(state)
+
+
+def network_of(graph: object) -> Network:
+    """The library's one way to the inside of a graph."""
+    if not isinstance(graph, TemporalGraph):
+        raise InputError(
+            f"expected a TemporalGraph, but got a {type(graph).__name__}; "
+            "make one with read() or TemporalGraph()"
         )
+    return graph._network
+
+
+def graph_from(
+    network: Network, notes: Iterable[str] = (), stated: Mapping[str, Any] | None = None
+) -> TemporalGraph:
+    graph = TemporalGraph._of(network)
+    graph._notes, graph._stated = tuple(notes), dict(stated or {})
+    return graph

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from fpt.core.types import Array
-from restless_cp.errors import InputError, quoted
-from restless_cp.time.stamps import BadValue
+from restless_cp.errors import BadValue, InputError, quoted
 
 PLAIN_INTEGER = r"^(?:0|-?[1-9][0-9]{0,17})$"
 """Text that is the same label as the integer that it spells. `007` and `1e5` are not."""
@@ -39,7 +38,7 @@ class Labels:
     def _numbers(self) -> dict[Hashable, int]:
         return {name: number for number, name in enumerate(self.names)}
 
-    def _exactly(self, label: Any) -> int | None:
+    def _exactly(self, label: object) -> int | None:
         if isinstance(self._values, np.ndarray) and type(label) is int:
             if not len(self) or not int(self._values[0]) <= label <= int(self._values[-1]):
                 return None
@@ -63,14 +62,14 @@ class Labels:
                 return seen[folded], name
         return None
 
-    def find(self, label: Any) -> int | None:
+    def find(self, label: object) -> int | None:
         """A label's number. 1157 and "1157" find each other unless both exist."""
         for spelling in spellings(label):
             if (number := self._exactly(spelling)) is not None:
                 return number
         return None
 
-    def number(self, label: Any, role: str = "vertex") -> int:
+    def number(self, label: object, role: str = "vertex") -> int:
         """Like `find`, but an unknown label is an error that offers the nearest ones."""
         if (number := self.find(label)) is not None:
             return number
@@ -87,7 +86,7 @@ class Labels:
         )
 
 
-def spellings(label: Any) -> list[Any]:
+def spellings(label: object) -> list[object]:
     """The label, then the other ways to write the same vertex."""
     if isinstance(label, str):
         if re.match(PLAIN_INTEGER, label):
@@ -103,7 +102,7 @@ def plain_names(labels: Sequence[Any]) -> list[Any]:
     return list(labels) if set(map(type, labels)) <= {int, str} else list(range(len(labels)))
 
 
-def as_collection(labels: Any) -> list[Any]:
+def as_collection(labels: object) -> list[Any]:
     """Several labels. A lone string or number is one label, not a sequence of characters."""
     if labels is None:
         return []
@@ -129,7 +128,7 @@ def _number_integers(columns: Sequence[Array]) -> tuple[Labels, list[Array]]:
     return labels, [numbers[column] for column in columns]
 
 
-def _is_missing(label: Any) -> bool:
+def _is_missing(label: object) -> bool:
     try:
         return label is None or bool(label != label)
     except TypeError:  # pandas' NA refuses to be a truth value.

@@ -1,12 +1,28 @@
-"""What the library gives back."""
+"""What the library gives back, and how it prints."""
 
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from restless_cp import display
-from restless_cp.graph import Hop
+from restless_cp.display import SHOWN_IN_REPL, counted, hops, in_order, listed, table
+from restless_cp.errors import printable
+from restless_cp.network import Hop
+
+_VALUE_NAMES = {
+    "shortest": "hops",
+    "foremost": "arrival",
+    "latest": "departure",
+    "fastest": "duration",
+    "smallest_delta": "longest wait",
+}
+_VERDICTS = {
+    "agreed": "both families decided alike",
+    "unconfirmed": "only one family decided",
+    "undecided": "neither family decided",
+    "disagreed": "the engines contradict each other",
+}
 
 
 class Status(StrEnum):
@@ -46,7 +62,7 @@ class Result:
         raise TypeError("a result may be yes, no or unknown: compare its status")
 
     def __repr__(self) -> str:
-        return display.path_result(self)
+        return result_text(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,7 +84,7 @@ class FeedbackSet:
     reason: str | None = None
 
     def __repr__(self) -> str:
-        return display.feedback_set(self)
+        return feedback_text(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,9 +95,16 @@ class Report:
     status: Status
     results: tuple[Any, ...]
     saved: Path | None = None
+    families: tuple[str, ...] = ()  # That of each result's engine.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first release pickled no families, and it had these two encoders.
+        engines = (result.engine for result in state["results"])
+        known = tuple("encoders" if name in ("sat", "cpsat") else "fpt" for name in engines)
+        vars(self).update({"families": known} | state)
 
     def __repr__(self) -> str:
-        return display.report(self)
+        return report_text(self)
 
 
 @dataclass(frozen=True)
@@ -94,3 +117,80 @@ class Check:
 
     def __bool__(self) -> bool:
         return self.valid
+
+
+@dataclass(frozen=True)
+class BatchAnswer:
+    """The result of row `row`, counted from 1, or the error that it has in place of one."""
+
+    row: int
+    query: dict[str, Any]
+    result: Result | None = None
+    error: str | None = None
+
+
+def _path_summary(result: Result) -> str:
+    if result.status == "unknown":
+        return printable(result.reason)
+    chance = f" (error probability below {result.error_bound:.0e})" if result.error_bound else ""
+    if result.status == "no":
+        return "no restless path exists" + chance
+    text = f"a checked path of {counted(len(result.path or ()), 'hop')}"
+    if result.objective == "any":
+        return text
+    text += f"; {result.objective}: {_VALUE_NAMES[result.objective]} {result.value}, "
+    if result.optimal:
+        return text + "optimal" + chance
+    return text + f"not proven optimal, bound {result.bound} ({printable(result.reason)})"
+
+
+def _feedback_summary(found: FeedbackSet) -> str:
+    if found.status == "no":
+        return f"infeasible: nothing on this cycle may be deleted: {listed(found.cycle or ())}"
+    if found.members is None:
+        return printable(found.reason)
+    text = f"a checked set of {len(found.members):,}, "
+    if found.optimal:
+        return text + "optimal"
+    text += f"lower bound {found.lower_bound:,}"
+    text += f", ratio {found.ratio:.2f}" if found.ratio else ""
+    return text + (f" ({printable(found.reason)})" if found.reason else "")
+
+
+def _headline(result: Result | FeedbackSet, summary: str) -> str:
+    return f"{result.status}: {summary} [{result.engine}, {result.seconds:.3f} s]"
+
+
+def result_text(result: Result, most: int | None = SHOWN_IN_REPL) -> str:
+    headline = _headline(result, _path_summary(result))
+    return f"{headline}\n{hops(result.path, most)}" if result.path else headline
+
+
+def feedback_text(found: FeedbackSet, most: int | None = SHOWN_IN_REPL) -> str:
+    lines = [_headline(found, _feedback_summary(found))]
+    members = in_order(found.members or ())
+    for member in members[:most]:
+        lines.append("  ".join(map(printable, member if isinstance(member, tuple) else [member])))
+    if most is not None and len(members) > most:
+        lines.append(f"... {len(members) - most:,} more")
+    return "\n".join(lines)
+
+
+def report_text(report: Report, most: int | None = SHOWN_IN_REPL) -> str:
+    rows = [
+        (
+            result.engine,
+            family,
+            result.status,
+            f"{result.seconds:.3f}",
+            _path_summary(result) if isinstance(result, Result) else _feedback_summary(result),
+        )
+        for result, family in zip_longest(report.results, report.families)
+    ]
+    parts = [table(["engine", "family", "answer", "seconds", "detail"], rows)]
+    if found := [result for result in report.results if getattr(result, "path", None)]:
+        parts.append(hops(max(found, key=lambda result: result.optimal).path, most))
+    verdict = f"verdict: {report.verdict} ({_VERDICTS[report.verdict]}); answer: {report.status}"
+    if report.saved:
+        verdict += f"\nto reproduce: restless portfolio {printable(report.saved)}"
+    return "\n\n".join([*parts, verdict])

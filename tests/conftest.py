@@ -5,8 +5,8 @@ import pytest
 from hypothesis import settings
 from samples import ROOT
 
-from restless_cp import engines
 from restless_cp.cli.main import main
+from restless_cp.engines import table as engines
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=150

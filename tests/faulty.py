@@ -4,7 +4,7 @@ import os
 import signal
 import time
 
-from restless_cp.paths.adapters import Decision
+from restless_cp.engines.paths import Decision
 
 
 def always_no(instance, control):

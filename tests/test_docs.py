@@ -2,13 +2,17 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
+import pydoc
 import re
 import shlex
 
+import interface
 import pytest
 from samples import INSTANCES, ROOT
 
+import fpt
 import restless_cp as rc
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,13 +36,36 @@ def test_the_examples_on_a_page(page, restless, tmp_path, monkeypatch):
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
 
 
-def test_the_examples_in_docstrings():
-    names = ["fpt.matroid", *(m.name for m in pkgutil.walk_packages(rc.__path__, "restless_cp."))]
+def public_functions():
+    for name, value in interface.public_objects():
+        if inspect.isfunction(value):
+            yield name, value
+        elif inspect.isclass(value) and not issubclass(value, tuple | str | BaseException):
+            methods = {key: getattr(value, key) for key in vars(value) if not key.startswith("_")}
+            yield from ((f"{name}.{k}", m) for k, m in methods.items() if callable(m))
+
+
+@pytest.mark.filterwarnings("ignore:More than 20 figures")
+def test_the_examples_in_docstrings(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    monkeypatch.chdir(tmp_path)
+    assert [name for name, f in public_functions() if ">>>" not in (f.__doc__ or "")] == []
+    names = [m.name for p in (rc, fpt) for m in pkgutil.walk_packages(p.__path__, f"{p.__name__}.")]
     results = [
         doctest.testmod(importlib.import_module(name)) for name in names if "__main__" not in name
     ]
-    assert sum(result.attempted for result in results) > 10
+    assert sum(result.attempted for result in results) > len(list(public_functions()))
     assert not any(result.failed for result in results)
+
+
+def test_help_spells_out_the_shared_keywords():
+    for name, function in public_functions():
+        kinds = {parameter.kind for parameter in inspect.signature(function).parameters.values()}
+        assert inspect.Parameter.VAR_KEYWORD not in kinds, name
+    assert "max_hops: int | None = None" in pydoc.render_doc(rc.reach_many)
+    assert "strict: every wait must be above 0" in rc.check_path.__doc__
+    with pytest.raises(TypeError, match=r"find_path\(\) got an unexpected keyword argument 'hops'"):
+        rc.find_path(rc.TemporalGraph([(1, 2, 3)]), 1, 2, 0, hops=3)
 
 
 def test_links_lead_somewhere_and_the_reference_is_whole():

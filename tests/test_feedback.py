@@ -15,7 +15,8 @@ from fpt.feedback.graph import Bounds
 from fpt.feedback.problems import appearances
 from fpt.feedback.reductions import as_graph
 from fpt.feedback.relaxation import twice_lp
-from restless_cp.engines import engine_names
+from restless_cp.engines.table import engine_names
+from restless_cp.graph import network_of
 from restless_cp.static import static_graph
 
 EXACT = ["auto", "branching", "cpsat", "sat"]
@@ -65,7 +66,7 @@ def test_branching_with_no_good_start_agrees_with_cpsat(kind, monkeypatch):
         draw = random.Random(seed)
         if kind == "timed":
             graph = rc.generators.random_contacts(10, 30, lifetime=3, seed=seed).graph
-            problem, _ = appearances(*graph._arcs[1:])
+            problem, _ = appearances(*network_of(graph).arcs[1:])
             found, other = (
                 timed.solve(problem, seed, new_flag(), bool),
                 rc.timed_feedback_set(graph, "cpsat"),

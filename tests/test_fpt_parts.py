@@ -25,11 +25,13 @@ from fpt.repsets.paths import vandermonde
 from fpt.search import backtrack, rounds
 from fpt.sieve import detection, gf64
 from fpt.tfvs.chordal import Piece, disjoint_choice
-from restless_cp.query import make_query, make_task
+from restless_cp.engines.task import make_task
+from restless_cp.graph import network_of
+from restless_cp.query import make_query
 
 
 def instance_of(graph, source, target, **rules):
-    return make_task(make_query(graph, source, target, **rules)).instance
+    return make_task(make_query(graph, source, target, rules["delta"], rules)).instance
 
 
 @given(
@@ -189,7 +191,8 @@ def test_the_tfvs_engine_takes_any_valid_set():
         contacts, directed, rules, graph = random_query(seed, most_vertices=6)
         instance, draw = instance_of(graph, 0, 1, **rules), random.Random(seed)
         members = {
-            (v, t - graph._clock.origin) for v, t in rc.timed_feedback_set(graph, "approx").members
+            (v, t - network_of(graph).clock.origin)
+            for v, t in rc.timed_feedback_set(graph, "approx").members
         }
         members |= {(draw.randrange(5), draw.randrange(8)) for _ in range(6)}
         found = tfvs_path.find_path(instance, new_flag(), members)

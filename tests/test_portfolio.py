@@ -14,7 +14,7 @@ import pytest
 from samples import INSTANCES, WALK_ONLY, pigeonhole, random_query
 
 import restless_cp as rc
-from restless_cp.engines import engine_names
+from restless_cp.engines.table import engine_names
 from restless_cp.saving.manifest import save_manifest
 
 GRAPH = rc.TemporalGraph(WALK_ONLY)

@@ -83,6 +83,12 @@ def find_path(
 
     `feedback_set` is any timed feedback vertex set, as (vertex, time) pairs. Without it, one is
     found for the arcs that pruning leaves.
+
+    >>> from fpt.core.instance import make_instance
+    >>> tail, head, time = np.array([[0, 1], [1, 2], [3, 4]])
+    >>> line = make_instance(tail, head, time, time, max_wait=np.ones(3), source=0, target=2)
+    >>> find_path(line, np.zeros(1, np.uint8), feedback_set=[(1, 3)])
+    [0, 1]
     """
     core = prune(instance, stop)
     pruned = core.instance

@@ -8,10 +8,11 @@ import numpy.typing as npt
 
 from restless_cp.display import listed
 from restless_cp.errors import InputError, quoted
-from restless_cp.graph import TemporalGraph
-from restless_cp.query import require_graph
+from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.keywords import Vertex, Vertices
+from restless_cp.network import Network
 from restless_cp.results import Check
-from restless_cp.static import StaticGraph, static_graph
+from restless_cp.static import EdgeGraph, StaticGraph, static_graph
 
 Array = npt.NDArray[Any]
 
@@ -40,7 +41,7 @@ def _cycle_through_marked(u: Array, v: Array, marked: Array) -> list[int] | None
     return None
 
 
-def surviving_cycle(graph: StaticGraph, deleted: Any) -> list[Any] | None:
+def surviving_cycle(graph: StaticGraph, deleted: Array | list[int]) -> list[Any] | None:
     """The labels on a cycle through a terminal that deleting these vertices leaves."""
     u, v, terminal, _ = graph.problem
     stays = np.ones(len(terminal), np.bool_)
@@ -71,14 +72,21 @@ def check_labels(graph: StaticGraph, members: Iterable[Any]) -> Check:
 
 
 def check_subset_feedback_set(
-    graph: Any, members: Iterable[Any], terminals: Any = None, undeletable: Any = ()
+    graph: EdgeGraph,
+    members: Iterable[Vertex],
+    terminals: Vertices = None,
+    undeletable: Vertices = (),
 ) -> Check:
-    """Accept a set that meets every cycle through a terminal, or name the broken rule."""
+    """Accept a set that meets every cycle through a terminal, or name the broken rule.
+
+    >>> check_subset_feedback_set([(1, 2), (2, 3), (3, 1)], members=[]).rule
+    'cycle'
+    """
     return check_labels(static_graph(graph, terminals, undeletable), members)
 
 
-def check_appearances(graph: TemporalGraph, vertices: Array, ticks: Array) -> Check:
-    arcs, count = graph._arcs, len(graph._labels)
+def check_appearances(network: Network, vertices: Array, ticks: Array) -> Check:
+    arcs, count = network.arcs, len(network.labels)
     moments = np.unique(ticks)
     members = vertices.astype(np.int64) + count * np.searchsorted(moments, ticks)
 
@@ -92,28 +100,35 @@ def check_appearances(graph: TemporalGraph, vertices: Array, ticks: Array) -> Ch
     u, v = np.divmod(np.unique(np.minimum(u, v) * count + np.maximum(u, v)), max(count, 1))
     if cycle := _cycle_through_marked(u, v, np.ones(len(u), np.bool_)):
         return Check(
-            False, "cycle", f"a cycle remains: {listed((graph.vertices[w] for w in cycle), 20)}"
+            False,
+            "cycle",
+            f"a cycle remains: {listed((network.labels.names[w] for w in cycle), 20)}",
         )
     return Check()
 
 
 def check_timed_feedback_set(graph: TemporalGraph, members: Iterable[Any]) -> Check:
-    """Accept (vertex, time) pairs whose removal leaves a forest, or name the broken rule."""
-    labels, pairs = require_graph(graph)._labels, []
+    """Accept (vertex, time) pairs whose removal leaves a forest, or name the broken rule.
+
+    >>> triangle = TemporalGraph([("a", "b", 1), ("b", "c", 2), ("c", "a", 3)])
+    >>> bool(check_timed_feedback_set(triangle, [("b", 2)]))
+    True
+    """
+    network, pairs = network_of(graph), []
     for member in members:
         vertex = (
-            labels.find(member[0])
+            network.labels.find(member[0])
             if isinstance(member, tuple | list) and len(member) == 2
             else None
         )
         try:
-            tick = None if vertex is None else graph._clock.position(member[1], "a time")
+            tick = None if vertex is None else network.position(member[1])
         except InputError:
             tick = None
         if tick is None:
             return Check(
                 False, "member", f"{quoted(member)} is not a vertex of the graph with a time"
             )
-        if tick.denominator == 1 and 0 <= tick <= graph._last_tick:
+        if tick.denominator == 1 and 0 <= tick <= network.last_tick:
             pairs.append((vertex, int(tick)))
-    return check_appearances(graph, *np.array(pairs, np.int64).reshape(-1, 2).T)
+    return check_appearances(network, *np.array(pairs, np.int64).reshape(-1, 2).T)

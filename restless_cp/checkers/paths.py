@@ -2,13 +2,15 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import numpy.typing as npt
 
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph
+from restless_cp.keywords import Delta, RuleKeywords, Vertex, spelled_out
+from restless_cp.network import Network
 from restless_cp.query import Query, make_query
 from restless_cp.results import Check
 
@@ -19,7 +21,7 @@ def _hop_faults(
     query: Query, arcs: Array, parent: Array, backward: bool
 ) -> Iterable[tuple[str, Array, str]]:
     """For each rule about a hop and the one before it: its name, who breaks it, and how."""
-    table, rules = query.graph._arcs, query.rules
+    table, rules = query.network.arcs, query.rules
     near, far = (table.head, table.tail) if backward else (table.tail, table.head)
     inner, before = parent >= 0, arcs[parent]
     earlier, later = (arcs, before) if backward else (before, arcs)
@@ -44,12 +46,12 @@ def check_tree(query: Query, arcs: Array, parent: Array, backward: bool = False)
 
     With `backward`, the paths end at the source and `parent` is the next hop.
     """
-    table = query.graph._arcs
+    table = query.network.arcs
     if ((arcs < 0) | (arcs >= len(table.tail)) | (parent >= np.arange(len(arcs)))).any():
         return Check(False, "contact", "a hop is not a contact of the graph")
 
     def rejected(rule: str, node: int, how: str) -> Check:
-        u, v, depart, _ = query.graph._hop(int(arcs[node]))
+        u, v, depart, _ = query.network.hop(int(arcs[node]))
         return Check(False, rule, f"the hop from {quoted(u)} to {quoted(v)} at {depart} {how}")
 
     for rule, broken, how in _hop_faults(query, arcs, parent, backward):
@@ -81,23 +83,23 @@ def check_arcs(query: Query, arcs: Sequence[int]) -> Check:
     chain = np.array(arcs, np.int64)
     if not (check := check_tree(query, chain, np.arange(len(chain)) - 1)):
         return check
-    if (query.graph._arcs.head[chain[-1]] if len(chain) else query.source) != query.target:
+    if (query.network.arcs.head[chain[-1]] if len(chain) else query.source) != query.target:
         return Check(False, "target", "the path does not end at the target")
     if query.source in query.rules.avoid:
         return Check(False, "avoid", "the source is an avoided vertex")
     return Check()
 
 
-def find_arc(graph: TemporalGraph, hop: Sequence[Any]) -> int | None:
+def find_arc(network: Network, hop: Sequence[Any]) -> int | None:
     """The graph's arc for `(u, v, t)` or `(u, v, depart, arrive)`."""
     if not isinstance(hop, tuple | list) or len(hop) not in (3, 4):
         return None
-    table, u, v = graph._arcs, graph._labels.find(hop[0]), graph._labels.find(hop[1])
+    table, u, v = network.arcs, network.labels.find(hop[0]), network.labels.find(hop[1])
     try:
-        depart, arrive = (graph._clock.position(time, "a time") for time in (hop[2], hop[-1]))
+        depart, arrive = (network.position(time) for time in (hop[2], hop[-1]))
     except InputError:
         return None
-    if u is None or depart.denominator != 1 or not 0 <= depart <= graph._last_tick:
+    if u is None or depart.denominator != 1 or not 0 <= depart <= network.last_tick:
         return None
     bounds = int(table.first[u]), int(table.first[u + 1])
     low, high = (find(table.depart, int(depart), *bounds) for find in (bisect_left, bisect_right))
@@ -111,25 +113,22 @@ def check_hops(query: Query, path: Iterable[Sequence[Any]]) -> Check:
         raise InputError(f"a path is a sequence of hops, but this is {quoted(path)}")
     arcs = []
     for hop in path:
-        if (arc := find_arc(query.graph, hop)) is None:
+        if (arc := find_arc(query.network, hop)) is None:
             shown = ", ".join(map(quoted, hop)) if isinstance(hop, tuple | list) else quoted(hop)
             return Check(False, "contact", f"the hop ({shown}) is not a contact of the graph")
         arcs.append(arc)
     return check_arcs(query, arcs)
 
 
+@spelled_out
 def check_path(
     graph: TemporalGraph,
     path: Iterable[Sequence[Any]],
-    source: Any,
-    target: Any,
+    source: Vertex,
+    target: Vertex,
     *,
-    delta: Any,
-    strict: bool = False,
-    max_hops: int | None = None,
-    start: Any = None,
-    end: Any = None,
-    avoid: Any = (),
+    delta: Delta,
+    **keywords: Unpack[RuleKeywords],
 ) -> Check:
     """Accept a path of hops `(u, v, t)` or `(u, v, depart, arrive)`, or name the broken rule.
 
@@ -137,5 +136,4 @@ def check_path(
     >>> check_path(graph, [("s", "a", 2), ("a", "z", 5)], "s", "z", delta=2).rule
     'delta'
     """
-    keywords = {"strict": strict, "max_hops": max_hops, "start": start, "end": end, "avoid": avoid}
-    return check_hops(make_query(graph, source, target, delta=delta, **keywords), path)
+    return check_hops(make_query(graph, source, target, delta, keywords), path)

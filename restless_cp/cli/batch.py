@@ -6,11 +6,12 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from restless_cp.batches import batch, load_rows
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note, require_writable
 from restless_cp.errors import InputError, printable
+from restless_cp.graph import network_of
+from restless_cp.paths.batches import batch, load_rows
 from restless_cp.query import make_rules
 from restless_cp.runtime.progress import with_progress
 from restless_cp.saving import documents, journal
@@ -53,10 +54,8 @@ def run(arguments: Arguments) -> Exit:
     ):
         raise InputError("this command needs --delta, or a delta column in the queries")
     # A bad flag is reported once, and not on every line.
-    rules = {key: value for key, value in defaults.items() if key != "objective"}
-    if not isinstance(rules.get("delta"), str):
-        rules["delta"] = 0
-    make_rules(graph, **rules)
+    delta = defaults.get("delta")
+    make_rules(network_of(graph), delta if isinstance(delta, str) else 0, defaults)
     context = graph_digest(graph), documents.query_to_json(defaults), arguments.time_unit
     keys = journal.row_keys(context, rows)
     finished = journal.finished_rows(output, keys) if output and has_lines else {}

@@ -1,11 +1,10 @@
 """`restless tfvs` and `restless sfvs`."""
 
-from restless_cp import display
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, require_writable, show
 from restless_cp.feedback.questions import FeedbackQuestion
-from restless_cp.results import Status
+from restless_cp.results import Status, feedback_text
 from restless_cp.runtime import progress
 from restless_cp.saving.answers import write_answer
 from restless_cp.saving.manifest import make_question
@@ -40,7 +39,7 @@ def run(arguments: Arguments) -> Exit:
     assert isinstance(question, FeedbackQuestion)
     with progress.solving():
         found = question.answer(arguments.engine, limits)
-    show(arguments, found, lambda: display.feedback_set(found, None))
+    show(arguments, found, lambda: feedback_text(found, None))
     if arguments.output:
         write_answer(
             arguments.output,

@@ -3,11 +3,22 @@
 import argparse
 from typing import Any
 
-from restless_cp.engines import PROBLEMS, engine_names
+from restless_cp.engines.table import PROBLEMS, engine_names
+from restless_cp.keywords import RuleKeywords, definitions
 from restless_cp.paths.objectives import OBJECTIVES
 
 Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace
+Group = argparse._ArgumentGroup  # noqa: SLF001  It has no public name.
+
+_RULE_FORMS: dict[str, dict[str, Any]] = {
+    "strict": {"action": "store_true"},
+    "max_hops": {"type": int, "metavar": "K"},
+}
+
+
+def flag_of(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
 
 
 def add_reading(parser: Parser, temporal: bool = True) -> None:
@@ -36,7 +47,7 @@ def add_reading(parser: Parser, temporal: bool = True) -> None:
     group.add_argument("--sheet", help="the sheet of a workbook")
 
 
-def add_query(parser: Parser, ends: bool = True, objective: bool = True) -> Any:
+def add_query(parser: Parser, ends: bool = True, objective: bool = True) -> Group:
     group = parser.add_argument_group("the query")
     if ends:
         group.add_argument("-s", "--source", metavar="S", help="where the path starts")
@@ -45,11 +56,12 @@ def add_query(parser: Parser, ends: bool = True, objective: bool = True) -> Any:
     group.add_argument(
         "--delta-file", metavar="FILE", help="vertex,delta rows; --delta is for the rest"
     )
-    group.add_argument("--strict", action="store_true", help="every wait must be above 0")
-    group.add_argument("--max-hops", type=int, metavar="K", help="the most hops")
-    group.add_argument("--start", metavar="TIME", help="the earliest first departure")
-    group.add_argument("--end", metavar="TIME", help="the latest last arrival")
-    add_vertex_list(group, "--avoid", "vertices that may not be used")
+    for name, keyword in definitions(RuleKeywords).items():
+        if name == "avoid":
+            add_vertex_list(group, flag_of(name), keyword.meaning)
+        else:
+            form = _RULE_FORMS.get(name, {"metavar": "TIME"})
+            group.add_argument(flag_of(name), help=keyword.meaning, **form)
     if objective:
         group.add_argument(
             "--objective", choices=OBJECTIVES, help="which path is best (default: any)"
@@ -57,7 +69,7 @@ def add_query(parser: Parser, ends: bool = True, objective: bool = True) -> Any:
     return group
 
 
-def add_vertex_list(group: Any, flag: str, meaning: str) -> None:
+def add_vertex_list(group: Group, flag: str, meaning: str) -> None:
     group.add_argument(flag, action="extend", nargs="+", metavar="V", help=f"{meaning}: a,b or a b")
 
 
@@ -75,7 +87,7 @@ def add_problem(parser: Parser) -> None:
 
 def add_limits(
     parser: Parser, problem: str | None = None, each: str = "", seconds: float | None = None
-) -> Any:
+) -> Group:
     group = parser.add_argument_group("solving")
     if problem:
         group.add_argument(
@@ -95,7 +107,7 @@ def add_limits(
     return group
 
 
-def add_parallel(group: Any) -> None:
+def add_parallel(group: Group) -> None:
     group.add_argument(
         "--jobs", type=int, metavar="N", help="how many at once (default: all cores)"
     )

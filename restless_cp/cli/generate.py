@@ -11,6 +11,7 @@ from restless_cp.cli.output import Exit, emit, note, require_writable
 from restless_cp.errors import InputError, printable
 from restless_cp.generators import Generated
 from restless_cp.generators.generated import as_status
+from restless_cp.graph import network_of
 from restless_cp.saving import documents
 from restless_cp.saving.files import csv_lines
 from restless_cp.saving.manifest import graph_of, load_manifest, problem_of, query_of, save_manifest
@@ -132,13 +133,11 @@ def run(arguments: Arguments) -> Exit:
             *(["depart", "arrive"] if graph.has_travel_times else ["time"]),
         ]
         # A self-loop is how a contact file says that a vertex with no contact exists.
-        ends = [graph._labels.number(query[end]) for end in ("source", "target")]
-        lonely = [
-            graph.vertices[v]
-            for v in ends
-            if v not in graph._arcs.tail and v not in graph._arcs.head
-        ]
-        loops = [(v, v, *[graph._clock.time(0)] * (len(header) - 2)) for v in lonely]
+        network = network_of(graph)
+        ends = [network.labels.number(query[end]) for end in ("source", "target")]
+        met = network.arcs.tail, network.arcs.head
+        lonely = [graph.vertices[v] for v in ends if not any(v in column for column in met)]
+        loops = [(v, v, *[network.clock.time(0)] * (len(header) - 2)) for v in lonely]
         emit(arguments.output, csv_lines(chain([header], graph, loops)))
     if manifest:
         save_manifest(manifest, [entry])

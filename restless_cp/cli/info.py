@@ -6,7 +6,7 @@ from restless_cp import display
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, show
-from restless_cp.description import describe
+from restless_cp.paths.description import describe
 
 SUMMARY = "describe a file; given a query, say which engines suit it"
 

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Container
 from typing import Any
 
-from restless_cp.cli.flags import Arguments
+from restless_cp.cli.flags import Arguments, flag_of
 from restless_cp.cli.output import note
 from restless_cp.errors import InputError, quoted
+from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.keywords import QUERY_FIELDS, SolvingKeywords, definitions
 from restless_cp.labels import spellings
 from restless_cp.runtime.limits import Limits, make_limits
 from restless_cp.saving.documents import READ_KEYWORDS
@@ -18,9 +20,7 @@ def limits(arguments: Arguments) -> Limits:
 
 
 def solving(arguments: Arguments) -> dict[str, Any]:
-    return {
-        key: getattr(arguments, key) for key in ("engine", "time_limit", "memory_limit", "seed")
-    }
+    return {key: getattr(arguments, key) for key in definitions(SolvingKeywords)}
 
 
 def reading(arguments: Arguments) -> dict[str, Any]:
@@ -70,13 +70,12 @@ class _Constant:
 
 
 def path_query(
-    arguments: Arguments, graph: Any, required: tuple[str, ...] = ("source", "target", "delta")
+    arguments: Arguments,
+    graph: TemporalGraph,
+    required: tuple[str, ...] = ("source", "target", "delta"),
 ) -> dict[str, Any]:
     """The query keywords that the flags give or, failing that, that the file states."""
-    given = {
-        key: getattr(arguments, key, None)
-        for key in ("source", "target", "max_hops", "start", "end", "objective")
-    }
+    given = {key: getattr(arguments, key, None) for key in QUERY_FIELDS}
     given |= {
         "delta": _delta(arguments),
         "strict": arguments.strict or None,
@@ -94,16 +93,16 @@ def path_query(
         flags = {"source": "-s/--source", "target": "-z/--target", "delta": "--delta"}
         raise InputError(f"this command needs {' and '.join(flags[key] for key in missing)}")
     for end in query.keys() & {"source", "target"}:
-        query[end] = graph.vertices[graph._labels.number(query[end], end)]
+        query[end] = network_of(graph).own_label(query[end], end)
     return query
 
 
-def several_deltas(delta: Any) -> list[Any] | None:
+def several_deltas(delta: object) -> list[str] | None:
     """The deltas in `1m,10m,1h`, or None if there is one."""
     return split([delta]) if isinstance(delta, str) and "," in delta else None
 
 
-def subset_query(arguments: Arguments, graph: Any) -> dict[str, Any]:
+def subset_query(arguments: Arguments, graph: Container[object]) -> dict[str, Any]:
     from restless_cp.readers.queries import read_names
 
     query = {}
@@ -115,18 +114,7 @@ def subset_query(arguments: Arguments, graph: Any) -> dict[str, Any]:
     return query
 
 
-_PATH_FLAGS = (
-    "source",
-    "target",
-    "delta",
-    "delta_file",
-    "strict",
-    "max_hops",
-    "start",
-    "end",
-    "avoid",
-    "objective",
-)
+_PATH_FLAGS = (*QUERY_FIELDS, "delta_file")
 _SUBSET_FLAGS = ("terminals", "undeletable", "terminals_file", "undeletable_file")
 
 
@@ -137,7 +125,7 @@ def refuse_others(arguments: Arguments, problem: str | None, where: str) -> None
         *(() if problem == "sfvs" else _SUBSET_FLAGS),
     ):
         if (value := getattr(arguments, name, None)) is not None and value is not False:
-            raise InputError(f"--{name.replace('_', '-')} does not apply {where}")
+            raise InputError(f"{flag_of(name)} does not apply {where}")
 
 
 def problem_query(arguments: Arguments, problem: str, graph: Any) -> dict[str, Any]:

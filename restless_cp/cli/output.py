@@ -29,7 +29,7 @@ def note(message: object) -> None:
     print(f"restless: {printable(message)}", file=sys.stderr, flush=True)
 
 
-def show(arguments: argparse.Namespace, value: Any, text: Callable[[], str]) -> None:
+def show(arguments: argparse.Namespace, value: object, text: Callable[[], str]) -> None:
     print(documents.dumps(value) if arguments.json else text(), flush=True)
 
 

@@ -11,8 +11,8 @@ from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
 from restless_cp.paths.deltas import find_path_by_delta, smallest_delta
 from restless_cp.paths.solve import PathQuestion, path_question
-from restless_cp.plot import plot_path
-from restless_cp.results import Result, Status
+from restless_cp.pictures.path import plot_path
+from restless_cp.results import Result, Status, result_text
 from restless_cp.runtime import progress
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.saving import documents
@@ -85,9 +85,7 @@ def _over_deltas(arguments: Arguments, graph: TemporalGraph, query: dict[str, An
     with progress.solving():
         results = find_path_by_delta(graph, deltas=deltas, **query, **options.solving(arguments))
     rows = [{"delta": delta, **documents.plain(result)} for delta, result in results.items()]
-    parts = (
-        f"delta {display.printable(d)}: {display.path_result(r, None)}" for d, r in results.items()
-    )
+    parts = (f"delta {display.printable(d)}: {result_text(r, None)}" for d, r in results.items())
     show(arguments, {"results": rows}, lambda: "\n\n".join(parts))
     _plot(arguments, graph, *results.values())
     return _status(*results.values())
@@ -118,7 +116,7 @@ def run(arguments: Arguments) -> Exit:
         question, limits = path_question(graph, **query), options.limits(arguments)
         with progress.solving():
             result = question.result(question.solve(arguments.engine, limits))
-    show(arguments, result, lambda: display.path_result(result, None))
+    show(arguments, result, lambda: result_text(result, None))
     proof, status = None, _status(result)
     if stem and result.status is Status.NO:
         with progress.solving():

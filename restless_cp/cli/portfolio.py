@@ -7,10 +7,10 @@ from restless_cp import display
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note, show
-from restless_cp.engines import PROBLEMS, engine_names
+from restless_cp.engines.table import PROBLEMS, engine_names
 from restless_cp.errors import InputError, quoted
-from restless_cp.portfolio import run_portfolio
-from restless_cp.results import Report, Status, Verdict
+from restless_cp.portfolio.verdicts import run_portfolio
+from restless_cp.results import Report, Status, Verdict, report_text
 from restless_cp.runtime import progress
 from restless_cp.runtime.limits import make_limits
 from restless_cp.runtime.progress import with_progress
@@ -137,5 +137,5 @@ def run(arguments: Arguments) -> Exit:
             arguments.all,
             arguments.save_to,
         )
-    show(arguments, report, lambda: display.report(report, None))
+    show(arguments, report, lambda: report_text(report, None))
     return _status(report)

@@ -8,9 +8,9 @@ from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, emit, picture_format, require_writable, save_picture
 from restless_cp.errors import InputError
-from restless_cp.plot import plot_reach, plot_reach_by_delta
+from restless_cp.pictures.reach import plot_reach, plot_reach_by_delta
 from restless_cp.reachability.reach import reach_many
-from restless_cp.reachability.results import COLUMNS, Reach
+from restless_cp.reachability.results import COLUMNS, Reach, reach_text, table_rows, table_text
 from restless_cp.saving import documents
 from restless_cp.saving.files import csv_lines
 
@@ -93,7 +93,7 @@ def run(arguments: Arguments) -> Exit:
     )
     single = sources is not None and len(table) == 1
     if arguments.csv or (not arguments.json and str(file).lower().endswith(".csv")):
-        emit(file, csv_lines(chain([COLUMNS], table._rows())))
+        emit(file, csv_lines(chain([COLUMNS], table_rows(table))))
     elif arguments.json or str(file).lower().endswith(".json"):
         emit(
             file,
@@ -110,14 +110,14 @@ def run(arguments: Arguments) -> Exit:
         emit(
             file,
             [
-                table._text(None),
+                table_text(table, None),
                 "\n\n",
                 display.table(["vertex", "first reached at delta"], rows),
                 "\n",
             ],
         )
     else:
-        emit(file, [(table[0] if single else table)._text(None), "\n"])
+        emit(file, [reach_text(table[0], None) if single else table_text(table, None), "\n"])
     if arguments.plot:
         save_picture(
             arguments.plot, lambda ax: (plot_reach_by_delta if deltas else plot_reach)(table, ax)

@@ -12,12 +12,11 @@ import numpy as np
 
 from fpt.feedback.problems import SubsetProblem, TimedProblem, appearances
 from restless_cp.checkers.feedback import check_appearances, check_vertices, surviving_cycle
-from restless_cp.engines import find_engine
-from restless_cp.feedback.adapters import Bounds, FeedbackTask
-from restless_cp.graph import TemporalGraph
+from restless_cp.engines.feedback import Bounds, FeedbackTask
+from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
+from restless_cp.engines.table import find_engine
+from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.labels import plain_names
-from restless_cp.outcome import INVALID_WITNESS, Outcome
-from restless_cp.query import require_graph
 from restless_cp.results import Check, FeedbackSet, Status
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.runtime.race import Race
@@ -121,7 +120,7 @@ class FeedbackQuestion(ABC):
         ratio = 1.0 if outcome.settled else outcome.upper / lower if lower else None
         return FeedbackSet(
             status=outcome.status,
-            members=self.members(outcome.witness) if found else None,
+            members=None if outcome.witness is None else self.members(outcome.witness),
             lower_bound=lower,
             optimal=found and outcome.settled,
             engine=outcome.engine,
@@ -137,14 +136,14 @@ class TimedQuestion(FeedbackQuestion):
     arrays: TimedProblem
 
     def __init__(self, graph: TemporalGraph) -> None:
-        self.graph = require_graph(graph)
-        self.arrays, self._ticks = appearances(*graph._arcs[1:])
+        self.graph, self.network = graph, network_of(graph)
+        self.arrays, self._ticks = appearances(*self.network.arcs[1:])
 
     def check(self, items: list[int]) -> Check:
-        return check_appearances(self.graph, self.arrays.owner[items], self._ticks[items])
+        return check_appearances(self.network, self.arrays.owner[items], self._ticks[items])
 
     def appearance(self, item: int) -> tuple[Any, Any]:
-        return self.graph.vertices[self.arrays.owner[item]], self.graph._clock.time(
+        return self.network.labels.names[self.arrays.owner[item]], self.network.clock.time(
             int(self._ticks[item])
         )
 
@@ -155,7 +154,7 @@ class TimedQuestion(FeedbackQuestion):
         return np.unique(self.arrays.one).tolist()  # One end of each link is enough.
 
     def entry(self) -> dict[str, Any]:
-        return {"problem": self.problem, **self.graph._in_ticks()}
+        return {"problem": self.problem, **self.network.in_ticks()}
 
 
 class SubsetQuestion(FeedbackQuestion):

@@ -1,12 +1,11 @@
 """Minimum feedback sets."""
 
-from typing import Any
-
 from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
 from restless_cp.graph import TemporalGraph
+from restless_cp.keywords import Vertices
 from restless_cp.results import FeedbackSet
 from restless_cp.runtime.limits import make_limits
-from restless_cp.static import static_graph
+from restless_cp.static import EdgeGraph, static_graph
 
 
 def timed_feedback_set(
@@ -19,7 +18,8 @@ def timed_feedback_set(
 ) -> FeedbackSet:
     """The fewest (vertex, time) pairs whose contacts, once removed, leave a forest.
 
-    At the time limit this is the best set so far, with a proven lower bound.
+    At the time limit this is the best set so far, with a proven lower bound. `branching` takes
+    O*(4^k) time for a set of size k (Iwata, Wahlström and Yoshida).
 
     >>> triangle = TemporalGraph([("a", "b", 1), ("b", "c", 2), ("c", "a", 3)])
     >>> len(timed_feedback_set(triangle).members)
@@ -30,9 +30,9 @@ def timed_feedback_set(
 
 
 def subset_feedback_set(
-    graph: Any,
-    terminals: Any = None,
-    undeletable: Any = (),
+    graph: EdgeGraph,
+    terminals: Vertices = None,
+    undeletable: Vertices = (),
     engine: str = "auto",
     time_limit: float | None = None,
     *,

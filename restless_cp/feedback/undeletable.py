@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from restless_cp.checkers.feedback import surviving_cycle
-from restless_cp.errors import InputError, quoted
-from restless_cp.query import whole_number
-from restless_cp.static import StaticGraph, static_graph
+from restless_cp.errors import InputError, quoted, whole_number
+from restless_cp.keywords import Vertices
+from restless_cp.static import EdgeGraph, StaticGraph, static_graph
 
 
 class PlainInstance(NamedTuple):
@@ -44,12 +44,16 @@ def _groups(graph: StaticGraph) -> tuple[dict[int, int], set[int]]:
 
 
 def remove_undeletable(
-    graph: Any, k: int, terminals: Any = None, undeletable: Any = ()
+    graph: EdgeGraph, k: int, terminals: Vertices = None, undeletable: Vertices = ()
 ) -> PlainInstance:
     """An instance with no undeletable vertices that has a solution of size k exactly if this has.
 
     Each group of undeletable vertices becomes k + 1 copies. Unlike in the paper, an edge reaches
     the copies through a vertex of its own, so that no new cycle passes a terminal.
+
+    >>> plain = remove_undeletable([(1, 2), (2, 3), (3, 1)], k=1, undeletable=[1, 2])
+    >>> set(plain.origin.values())
+    {3}
     """
     import networkx as nx
 

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from restless_cp.display import counted, listed, printable, table
-from restless_cp.errors import InputError
+from restless_cp.display import counted, listed, table
+from restless_cp.engines.outcome import Outcome
+from restless_cp.engines.task import make_task
+from restless_cp.errors import InputError, printable, whole_number
 from restless_cp.fuzzing import guests
 from restless_cp.fuzzing.cases import FEATURES, draw_case, shrink
 from restless_cp.labels import as_collection
-from restless_cp.outcome import Outcome
 from restless_cp.paths.solve import PathQuestion
-from restless_cp.portfolio import chosen_engines, contradict, save_disagreement
-from restless_cp.query import make_task, whole_number
+from restless_cp.portfolio.verdicts import chosen_engines, contradict, save_disagreement
 from restless_cp.results import Status
-from restless_cp.runtime.limits import make_limits
+from restless_cp.runtime.limits import Limits, make_limits
 from restless_cp.runtime.parallel import Cancel, run_jobs
 from restless_cp.runtime.progress import with_progress
 from restless_cp.saving import documents
@@ -72,7 +72,7 @@ class _Setting:
     seed: int
 
     def outcomes(self, entry: Entry, cancel: Cancel = ()) -> list[Outcome]:
-        def limits() -> Any:
+        def limits() -> Limits:
             return replace(
                 make_limits(self.time_limit, seed=self.seed), threads=1, cancelled_by=cancel
             )
@@ -132,6 +132,9 @@ def fuzz(
     `solver` enters your own path solver: a function `(graph, source, target, delta, ...)` that
     gives a truth value, a path or None, or a command that is given a JSON file and prints yes or
     no. `features` names the parts of the model to draw on, beyond the paper's plain one.
+
+    >>> print(fuzz(10, engines=["search", "fes"]).disagreement)
+    None
     """
     make_limits(time_limit, seed=seed)
     names = chosen_engines(problem_of({"problem": problem}), engines)

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp.checkers.paths import check_hops
+from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
 from restless_cp.errors import InputError, printable, quoted
 from restless_cp.fuzzing.cases import FEATURES
-from restless_cp.outcome import INVALID_WITNESS, Outcome
+from restless_cp.graph import graph_from
 from restless_cp.paths.solve import PathQuestion
 from restless_cp.runtime.limits import OUT_OF_TIME, POLL_SECONDS, Limits
 from restless_cp.saving import documents
@@ -80,7 +81,12 @@ def ask(solver: Solver, entry: Entry, question: PathQuestion, limits: Limits) ->
         if "strict" in inspect.signature(solver).parameters:
             query.setdefault("strict", False)
         try:
-            answer = solver(question.query.graph, query.pop("source"), query.pop("target"), **query)
+            answer = solver(
+                graph_from(question.query.network),
+                query.pop("source"),
+                query.pop("target"),
+                **query,
+            )
         except Exception as error:
             return Outcome(
                 NAME, reason=f"{INVALID_WITNESS}: it raised {type(error).__name__}: {error}"

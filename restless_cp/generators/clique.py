@@ -6,10 +6,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import combinations, pairwise, product
 from typing import Any
 
-from restless_cp.errors import InputError, quoted
+from restless_cp.errors import InputError, quoted, whole_number
 from restless_cp.generators.generated import Generated, as_status, require_size
 from restless_cp.graph import TemporalGraph
-from restless_cp.query import whole_number
 
 _TRIED_IN_FULL = 200_000
 
@@ -59,6 +58,9 @@ def from_clique(edges: Iterable[Sequence[Any]], classes: Sequence[Sequence[Hasha
     """An instance that has a path exactly if there is a clique with a vertex of each class.
 
     Removing O(k^2) vertices leaves disjoint paths, so it is hard for that parameter.
+
+    >>> print(from_clique([("a", "c")], classes=[["a", "b"], ["c"]]).answer)
+    yes
     """
     place = {
         v: (colour, member)
@@ -95,7 +97,11 @@ def from_clique(edges: Iterable[Sequence[Any]], classes: Sequence[Sequence[Hasha
 
 
 def random_clique(colours: int, size: int, density: float = 0.5, seed: int = 0) -> Generated:
-    """The reduction of a random graph with `colours` classes of `size` vertices."""
+    """The reduction of a random graph with `colours` classes of `size` vertices.
+
+    >>> print(random_clique(colours=3, size=2, density=0).answer)
+    no
+    """
     total = whole_number(colours, "colours", 2) * whole_number(size, "size", 1)
     if not 0 <= density <= 1:
         raise InputError(f"density must be between 0 and 1, but it is {density}")

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from fpt.core.types import Array
-from restless_cp.errors import InputError
+from restless_cp.errors import InputError, whole_number
 from restless_cp.generators.generated import MAX_GENERATED, Generated, require_size
-from restless_cp.graph import Parts, TemporalGraph
+from restless_cp.graph import TemporalGraph, graph_from
 from restless_cp.labels import Labels
-from restless_cp.query import whole_number
+from restless_cp.network import Parts, build_network
 from restless_cp.results import Status
-from restless_cp.time.stamps import encode
+from restless_cp.time.given import encode
 
 _MAX_TIME = 2**50
 
@@ -38,7 +38,7 @@ def _pairs(draw: np.random.Generator, vertices: int, count: int) -> tuple[Array,
 
 def _finish(vertices: int, u: Array, v: Array, t: Array, delta: int, directed: bool) -> Generated:
     parts = Parts(Labels(np.arange(vertices)), u.astype(np.int32), v.astype(np.int32), encode(t))
-    graph = TemporalGraph._from_parts(parts, directed, None)
+    graph = graph_from(build_network(parts, directed))
     return Generated(graph, {"source": 0, "target": 1, "delta": delta})
 
 
@@ -51,7 +51,11 @@ def random_contacts(
     directed: bool = False,
     seed: int = 0,
 ) -> Generated:
-    """Uniform pairs at uniform times from 1 to `lifetime`. Repeats count once."""
+    """Uniform pairs at uniform times from 1 to `lifetime`. Repeats count once.
+
+    >>> random_contacts(vertices=50, contacts=200).query
+    {'source': 0, 'target': 1, 'delta': 2}
+    """
     draw = _start(vertices, contacts, lifetime, delta, seed)
     u, v = _pairs(draw, vertices, contacts)
     return _finish(vertices, u, v, draw.integers(1, lifetime + 1, contacts), delta, directed)
@@ -66,7 +70,11 @@ def bursty_contacts(
     directed: bool = False,
     seed: int = 0,
 ) -> Generated:
-    """Meetings of heavy-tailed length, mostly between neighbours. Walks bounce in these."""
+    """Meetings of heavy-tailed length, mostly between neighbours. Walks bounce in these.
+
+    >>> len(bursty_contacts(vertices=50, contacts=200).graph.vertices)
+    50
+    """
     draw = _start(vertices, contacts, lifetime, delta, seed)
     lengths = np.minimum(draw.zipf(2.0, contacts), lifetime)
     lengths = lengths[: np.searchsorted(np.cumsum(lengths), contacts) + 1]
@@ -87,7 +95,11 @@ def planted_path(
     directed: bool = False,
     seed: int = 0,
 ) -> Generated:
-    """Random contacts, and a restless path of `hops` hops among them. There may be shorter ones."""
+    """Random contacts, and a restless path of `hops` hops among them. There may be shorter ones.
+
+    >>> print(planted_path(vertices=50, contacts=200, hops=6).answer)
+    yes
+    """
     draw = _start(vertices, contacts, lifetime, delta, seed)
     if whole_number(hops, "hops", 1) >= vertices:
         raise InputError(f"a path of {hops} hops needs more than {vertices} vertices")
@@ -109,7 +121,11 @@ _BAYS = [[f"Patient {bay}{bed}" for bed in (1, 2, 3)] for bay in "ABCD"]
 
 
 def ward_log(days: int = 3, seed: int = 0) -> Generated:
-    """An invented hospital ward: staff go on rounds in three shifts, and bay mates chat."""
+    """An invented hospital ward: staff go on rounds in three shifts, and bay mates chat.
+
+    >>> "Nurse Alder" in ward_log(days=1).graph
+    True
+    """
     require_size(500 * whole_number(days, "days", 1))
     draw, midnight = random.Random(seed), datetime(2025, 3, 3)
     contacts = []

@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from restless_cp.errors import InputError
+from restless_cp.errors import InputError, whole_number
 from restless_cp.generators.generated import Generated, as_status, require_size
 from restless_cp.graph import TemporalGraph
-from restless_cp.query import whole_number
 
 _TRIED_IN_FULL = 20
 
@@ -38,6 +37,9 @@ def from_cnf(formula: str | os.PathLike[str] | Iterable[Iterable[int]]) -> Gener
 
     At time 1 the path uses up the vertices of the false literals. At time 3 it needs an unused
     literal of each clause. The answer is known for up to 20 variables, by trying all assignments.
+
+    >>> print(from_cnf([[1, 2], [-1], [-2]]).answer)
+    no
     """
     variables = 0
     if isinstance(formula, str | os.PathLike):
@@ -68,7 +70,13 @@ def from_cnf(formula: str | os.PathLike[str] | Iterable[Iterable[int]]) -> Gener
 
 
 def assignment_from_path(path: Sequence[Sequence[Any]]) -> dict[int, bool]:
-    """The satisfying assignment that a path in an instance of `from_cnf` stands for."""
+    """The satisfying assignment that a path in an instance of `from_cnf` stands for.
+
+    >>> from restless_cp import find_path
+    >>> graph, query, _ = from_cnf([[1, 2], [-1]])
+    >>> assignment_from_path(find_path(graph, **query).path)
+    {1: False, 2: True}
+    """
     assignment: dict[int, bool] = {}
     for hop in path:
         if hop[1] == "bridge":
@@ -79,7 +87,11 @@ def assignment_from_path(path: Sequence[Sequence[Any]]) -> dict[int, bool]:
 
 
 def random_cnf(variables: int, clauses: int, seed: int = 0) -> Generated:
-    """The reduction of a random formula with three literals per clause."""
+    """The reduction of a random formula with three literals per clause.
+
+    >>> print(random_cnf(variables=5, clauses=3).answer)
+    yes
+    """
     draw, pool = random.Random(seed), range(1, whole_number(variables, "variables", 3) + 1)
     require_size(9 * whole_number(clauses, "clauses"))
     return from_cnf(

@@ -3,44 +3,58 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
+from restless_cp.engines.outcome import Outcome
 from restless_cp.errors import InputError, quoted
-from restless_cp.graph import TemporalGraph
-from restless_cp.outcome import Outcome
+from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.keywords import (
+    Duration,
+    PathKeywords,
+    RuleKeywords,
+    SolvingKeywords,
+    Vertex,
+    filled,
+    spelled_out,
+)
 from restless_cp.paths.objectives import LEAST_DELTA
 from restless_cp.paths.solve import PathQuestion, path_question
-from restless_cp.query import make_query, require_graph
+from restless_cp.query import make_query
 from restless_cp.results import Result, Status
-from restless_cp.runtime.limits import make_limits
+from restless_cp.runtime.limits import limits_of
 
 
-def ascending_deltas(graph: TemporalGraph, deltas: Iterable[Any]) -> list[Any]:
+class SmallestDeltaKeywords(RuleKeywords, SolvingKeywords, total=False):
+    pass
+
+
+def ascending_deltas(graph: TemporalGraph, deltas: Iterable[Duration]) -> list[Duration]:
     if isinstance(deltas, str) or not isinstance(deltas, Iterable) or hasattr(deltas, "items"):
         raise InputError(
             f"deltas must be a list of numbers or durations, but it is {quoted(deltas)}"
         )
-    return list(dict.fromkeys(sorted(deltas, key=require_graph(graph)._clock.wait_ticks)))
+    return list(dict.fromkeys(sorted(deltas, key=network_of(graph).clock.wait_ticks)))
 
 
+@spelled_out
 def find_path_by_delta(
     graph: TemporalGraph,
-    source: Any,
-    target: Any,
-    deltas: Iterable[Any],
-    *,
-    engine: str = "auto",
-    time_limit: float | None = None,
-    memory_limit: int | str | None = None,
-    seed: int = 0,
-    **keywords: Any,
+    source: Vertex,
+    target: Vertex,
+    deltas: Iterable[Duration],
+    **keywords: Unpack[PathKeywords],
 ) -> dict[Any, Result]:
     """`find_path` for each delta, in ascending order, within one time limit.
 
     A `no` settles all smaller deltas, and a `yes` all larger ones unless there is an objective.
+
+    >>> graph = TemporalGraph([("s", "a", 2), ("a", "z", 5)])
+    >>> {d: str(r.status) for d, r in find_path_by_delta(graph, "s", "z", [5, 1]).items()}
+    {1: 'no', 5: 'yes'}
     """
-    limits, ordered = make_limits(time_limit, memory_limit, seed), ascending_deltas(graph, deltas)
-    questions = [path_question(graph, source, target, delta=delta, **keywords) for delta in ordered]
+    limits, engine = limits_of(keywords), filled(SolvingKeywords, keywords)["engine"]
+    ordered = ascending_deltas(graph, deltas)
+    questions = [path_question(graph, source, target, delta, **keywords) for delta in ordered]
     outcomes: dict[int, Outcome] = {}
     while pending := [index for index in range(len(ordered)) if index not in outcomes]:
         index = pending[len(pending) // 2]
@@ -55,27 +69,21 @@ def find_path_by_delta(
     return {delta: questions[index].result(outcomes[index]) for index, delta in enumerate(ordered)}
 
 
+@spelled_out
 def smallest_delta(
     graph: TemporalGraph,
-    source: Any,
-    target: Any,
-    *,
-    engine: str = "auto",
-    time_limit: float | None = None,
-    memory_limit: int | str | None = None,
-    seed: int = 0,
-    **keywords: Any,
+    source: Vertex,
+    target: Vertex,
+    **keywords: Unpack[SmallestDeltaKeywords],
 ) -> Result:
     """The path whose longest wait is least. Its `value` is the smallest delta that has a path.
 
-    The other keywords are `strict`, `max_hops`, `start`, `end` and `avoid`.
+    It bisects, so it decides about log2 of the lifetime many queries.
 
     >>> graph = TemporalGraph([("s", "a", 1), ("a", "z", 9), ("a", "b", 4), ("b", "z", 8)])
     >>> smallest_delta(graph, "s", "z").value
     4
     """
-    limits = make_limits(time_limit, memory_limit, seed)
-    question = PathQuestion(
-        make_query(graph, source, target, delta=math.inf, **keywords), LEAST_DELTA
-    )
+    limits, engine = limits_of(keywords), filled(SolvingKeywords, keywords)["engine"]
+    question = PathQuestion(make_query(graph, source, target, math.inf, keywords), LEAST_DELTA)
     return question.result(question.solve(engine, limits))

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from fpt.core.types import Array
-from restless_cp.outcome import INVALID_WITNESS, Outcome
-from restless_cp.paths.auto import Decider
+from restless_cp.engines.auto import Decider
+from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
+from restless_cp.engines.task import Task
 from restless_cp.paths.objectives import LEAST_DELTA, path_cost, possible_costs
-from restless_cp.query import Task
 from restless_cp.results import Check
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.time.clock import MAX_SPAN

@@ -2,19 +2,31 @@
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 from restless_cp.checkers.paths import check_arcs
+from restless_cp.engines.auto import decider
+from restless_cp.engines.outcome import Outcome
+from restless_cp.engines.task import make_task
+from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
+from restless_cp.keywords import (
+    Delta,
+    PathKeywords,
+    QueryKeywords,
+    SolvingKeywords,
+    Vertex,
+    filled,
+    spelled_out,
+)
 from restless_cp.labels import plain_names
-from restless_cp.outcome import Outcome
-from restless_cp.paths.auto import decider
 from restless_cp.paths.objectives import require_objective, value_of
 from restless_cp.paths.optimise import Optimiser
-from restless_cp.query import Query, make_query, make_task
+from restless_cp.query import Query, make_query
 from restless_cp.results import Check, Result
-from restless_cp.runtime.limits import Limits, make_limits
+from restless_cp.runtime.limits import Limits, limits_of
 from restless_cp.time.clock import MAX_SPAN
 
 
@@ -45,15 +57,15 @@ class PathQuestion:
         return outcome
 
     def result(self, outcome: Outcome) -> Result:
-        graph, found = self.query.graph, outcome.witness is not None
+        network, found = self.query.network, outcome.witness is not None
         timeless = not outcome.witness and self.objective in ("foremost", "latest")
         value, bound = (
-            value_of(self.objective, int(cost), graph._clock) if found and not timeless else None
+            value_of(self.objective, int(cost), network.clock) if found and not timeless else None
             for cost in (outcome.upper, outcome.lower)
         )
         return Result(
             status=outcome.status,
-            path=tuple(map(graph._hop, outcome.witness)) if found else None,
+            path=tuple(map(network.hop, outcome.witness or ())) if found else None,
             optimal=found and outcome.settled,
             engine=outcome.engine,
             seconds=outcome.seconds,
@@ -66,8 +78,8 @@ class PathQuestion:
 
     def entry(self) -> dict[str, Any]:
         """The question as a self-contained manifest entry, with times in ticks."""
-        graph, rules = self.query.graph, self.query.rules
-        names, waits = plain_names(graph.vertices), rules.max_wait.tolist()
+        network, rules = self.query.network, self.query.rules
+        names, waits = plain_names(network.labels.names), rules.max_wait.tolist()
         query = {
             "source": names[self.query.source],
             "target": names[self.query.target],
@@ -79,31 +91,30 @@ class PathQuestion:
             "avoid": [names[vertex] for vertex in sorted(rules.avoid)],
             "objective": self.objective,
         }
-        return {"problem": self.problem, **graph._in_ticks(), "query": query}
+        return {"problem": self.problem, **network.in_ticks(), "query": query}
 
 
 def path_question(
-    graph: TemporalGraph, source: Any, target: Any, objective: str = "any", **keywords: Any
+    graph: TemporalGraph, source: Vertex, target: Vertex, delta: Delta, **keywords: object
 ) -> PathQuestion:
-    return PathQuestion(make_query(graph, source, target, **keywords), require_objective(objective))
+    objective = require_objective(filled(QueryKeywords, keywords)["objective"])
+    return PathQuestion(make_query(graph, source, target, delta, keywords), objective)
 
 
+def stated_question(graph: TemporalGraph, query: Mapping[str, Any]) -> PathQuestion:
+    """The question in a row or a file, which may be incomplete."""
+    if missing := [key for key in ("source", "target", "delta") if key not in query]:
+        raise InputError(f"the query has no {missing[0]}")
+    return path_question(graph, **query)
+
+
+@spelled_out
 def find_path(
     graph: TemporalGraph,
-    source: Any,
-    target: Any,
-    delta: Any,
-    *,
-    strict: bool = False,
-    max_hops: int | None = None,
-    start: Any = None,
-    end: Any = None,
-    avoid: Any = (),
-    objective: str = "any",
-    engine: str = "auto",
-    time_limit: float | None = None,
-    memory_limit: int | str | None = None,
-    seed: int = 0,
+    source: Vertex,
+    target: Vertex,
+    delta: Delta,
+    **keywords: Unpack[PathKeywords],
 ) -> Result:
     """Find a path that repeats no vertex and never waits longer than `delta` on the way.
 
@@ -117,7 +128,6 @@ def find_path(
     >>> print(find_path(graph, "s", "z", delta=0).status)
     no
     """
-    limits = make_limits(time_limit, memory_limit, seed)
-    keywords = {"strict": strict, "max_hops": max_hops, "start": start, "end": end, "avoid": avoid}
-    question = path_question(graph, source, target, objective, delta=delta, **keywords)
+    limits, engine = limits_of(keywords), filled(SolvingKeywords, keywords)["engine"]
+    question = path_question(graph, source, target, delta, **keywords)
     return question.result(question.solve(engine, limits))

@@ -11,13 +11,14 @@ import numpy as np
 from fpt.core.instance import NO_TARGET, reverse
 from fpt.core.types import Array
 from restless_cp.checkers.paths import check_arcs, check_tree
-from restless_cp.engines import family_of
-from restless_cp.graph import TemporalGraph
-from restless_cp.outcome import INVALID_WITNESS, Outcome
-from restless_cp.paths.auto import decider
+from restless_cp.engines.auto import decider
+from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
+from restless_cp.engines.table import family_of
+from restless_cp.engines.task import Task, make_task
+from restless_cp.network import Network
 from restless_cp.paths.objectives import cost_of
 from restless_cp.paths.optimise import Optimiser
-from restless_cp.query import Query, Rules, Task, make_task
+from restless_cp.query import Query, Rules
 from restless_cp.reachability.survey import NEVER, Survey, sieve_all, survey
 from restless_cp.reachability.witnesses import Witnesses
 from restless_cp.results import Check
@@ -48,12 +49,12 @@ class Explorer:
     """What all sources share. A backward search is a forward one in the graph's mirror image."""
 
     def __init__(
-        self, graph: TemporalGraph, rules: Rules, backward: bool, objective: str, engine: str
+        self, network: Network, rules: Rules, backward: bool, objective: str, engine: str
     ) -> None:
         decider(engine)
-        self.graph, self.rules, self.backward, self.engine = graph, rules, backward, engine
+        self.network, self.rules, self.backward, self.engine = network, rules, backward, engine
         self.objective = _MIRRORED.get(objective, objective) if backward else objective
-        self.task = make_task(Query(graph, rules, 0))
+        self.task = make_task(Query(network, rules, 0))
         if backward:
             mirrored, order = reverse(self.task.instance)
             self.task = Task(
@@ -66,7 +67,7 @@ class Explorer:
         """The findings, and their paths in the form that a larger delta can take as `known`."""
         started = time.monotonic()
         task = self.task.changed(source=source, target=NO_TARGET, max_wait=max_wait)
-        query = Query(self.graph, replace(self.rules, max_wait=max_wait), source)
+        query = Query(self.network, replace(self.rules, max_wait=max_wait), source)
         try:
             run = _Run(self, query, task, call(survey, (task.instance, self.objective), limits))
         except Halt as halt:
@@ -89,7 +90,7 @@ class _Run:
             self.open[vertex] = Outcome(explorer.engine, lower=int(found.lower[vertex]))
             if found.upper[vertex] < NEVER:
                 self.open[vertex].offer(
-                    found.witnesses.path_to(vertex), int(found.upper[vertex]), ""
+                    found.witnesses.path_to(vertex) or [], int(found.upper[vertex]), ""
                 )
 
     def share(self, path: list[int]) -> None:
@@ -178,7 +179,7 @@ class _Run:
             own, arc=own.arc if self.task.origin is None else self.task.origin[own.arc]
         )
         check = check_tree(self.query, in_graph.arc, in_graph.parent, self.explorer.backward)
-        table = self.query.graph._arcs
+        table = self.query.network.arcs
         arrived = (table.tail if self.explorer.backward else table.head)[in_graph.arc[own.ends]]
         if not check or (arrived != own.vertices).any():
             raise RuntimeError(f"{INVALID_WITNESS} among the paths of one source: {check.message}")

@@ -1,21 +1,31 @@
 """Reach from one source, from several, or from all."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Unpack
 
 from fpt.core.types import Array
 from restless_cp.errors import InputError
-from restless_cp.graph import TemporalGraph
+from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.keywords import (
+    Delta,
+    Duration,
+    LimitKeywords,
+    PathKeywords,
+    Vertex,
+    Vertices,
+    filled,
+    spelled_out,
+)
 from restless_cp.labels import as_collection
 from restless_cp.paths.deltas import ascending_deltas
 from restless_cp.paths.objectives import require_objective
-from restless_cp.query import make_rules, max_waits, require_graph
+from restless_cp.query import make_rules, max_waits
 from restless_cp.reachability.explorer import Explorer, Findings
 from restless_cp.reachability.results import Reach, ReachTable
-from restless_cp.runtime.limits import make_limits
-from restless_cp.runtime.parallel import Cancel, run_jobs
+from restless_cp.runtime.limits import limits_of
+from restless_cp.runtime.parallel import Cancel, Cluster, run_jobs
 from restless_cp.runtime.progress import with_progress
 
 
@@ -23,12 +33,12 @@ from restless_cp.runtime.progress import with_progress
 class _Setting:
     explorer: Explorer
     waits: list[Array]  # One per delta, ascending.
-    limits: tuple[Any, Any, int]
+    limits: LimitKeywords
 
 
 def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
     """Paths carry over to larger deltas, and what is out of reach carries over to smaller ones."""
-    limits = replace(make_limits(*setting.limits), cancelled_by=cancel)
+    limits = replace(limits_of(setting.limits), cancelled_by=cancel)
     found, known = [], None
     for index, waits in enumerate(setting.waits):
         share = limits.at_most(limits.seconds_left() / (len(setting.waits) - index))
@@ -43,22 +53,14 @@ def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
     return found
 
 
+@spelled_out
 def reach(
     graph: TemporalGraph,
-    source: Any,
-    delta: Any,
+    source: Vertex,
+    delta: Delta,
     *,
     backward: bool = False,
-    strict: bool = False,
-    max_hops: int | None = None,
-    start: Any = None,
-    end: Any = None,
-    avoid: Any = (),
-    objective: str = "any",
-    engine: str = "auto",
-    time_limit: float | None = None,
-    memory_limit: int | str | None = None,
-    seed: int = 0,
+    **keywords: Unpack[PathKeywords],
 ) -> Reach:
     """Everyone whom `source` reaches by a restless path; with `backward`, everyone who reaches it.
 
@@ -70,55 +72,56 @@ def reach(
     """
     if source is None or isinstance(source, list | set) or isinstance(delta, list):
         raise InputError("reach() takes one source and one delta; for several, use reach_many()")
-    limits = make_limits(time_limit, memory_limit, seed)
-    vertex = require_graph(graph)._labels.number(source, "source")
-    keywords = {"strict": strict, "max_hops": max_hops, "start": start, "end": end, "avoid": avoid}
-    rules = make_rules(graph, delta=delta, ends=(vertex,), **keywords)
-    explorer = Explorer(graph, rules, backward, require_objective(objective), engine)
+    limits, given, network = limits_of(keywords), filled(PathKeywords, keywords), network_of(graph)
+    vertex, objective = network.labels.number(source, "source"), given["objective"]
+    rules = make_rules(network, delta, given, (vertex,))
+    explorer = Explorer(network, rules, backward, require_objective(objective), given["engine"])
     findings, _ = explorer.explore(vertex, rules.max_wait, limits, None)
     return Reach(graph, findings, delta, backward, objective)
 
 
+@spelled_out
 def reach_many(
     graph: TemporalGraph,
-    sources: Iterable[Any] | None = None,
+    sources: Vertices = None,
     *,
-    delta: Any,
+    delta: Delta | Sequence[Duration],
     backward: bool = False,
-    objective: str = "any",
-    engine: str = "auto",
-    time_limit: float | None = None,
-    memory_limit: int | str | None = None,
-    seed: int = 0,
     jobs: int | None = None,
-    client: Any = None,
+    client: Cluster = None,
     progress: bool = True,
-    **keywords: Any,
+    **keywords: Unpack[PathKeywords],
 ) -> ReachTable:
     """`reach` for several sources, or all, and for one delta or a list of them.
 
-    The sources are spread over all cores, or over a Dask `client`. The limits apply to each
-    source. The other keywords are `strict`, `max_hops`, `start`, `end` and `avoid`.
+    The sources are spread over all cores, or over a Dask `client`. The limits apply to each source.
+
+    >>> graph = TemporalGraph([("s", "a", 1), ("a", "z", 9)])
+    >>> [len(found.reached) for found in reach_many(graph, ["s"], delta=[1, 8])]
+    [1, 2]
     """
-    make_limits(time_limit, memory_limit, seed)
-    labels = require_graph(graph)._labels
+    limits_of(given := filled(PathKeywords, keywords))
+    network, objective = network_of(graph), given["objective"]
+    labels = network.labels
     chosen = (
         range(len(labels))
         if sources is None
         else (labels.number(s, "source") for s in as_collection(sources))
     )
     vertices = list(dict.fromkeys(chosen))
-    deltas = ascending_deltas(graph, delta) if isinstance(delta, list | tuple | range) else [delta]
+    deltas: list[Any] = (
+        ascending_deltas(graph, delta) if isinstance(delta, list | tuple | range) else [delta]
+    )
     ends = tuple(vertices) if len(vertices) == 1 else ()
     explorer = Explorer(
-        graph,
-        make_rules(graph, delta=0, **keywords),
+        network,
+        make_rules(network, 0, given),
         backward,
         require_objective(objective),
-        engine,
+        given["engine"],
     )
     setting = _Setting(
-        explorer, [max_waits(graph, d, ends) for d in deltas], (time_limit, memory_limit, seed)
+        explorer, [max_waits(network, d, ends) for d in deltas], filled(LimitKeywords, given)
     )
     finished = with_progress(
         run_jobs(_explore, setting, vertices, jobs, client), len(vertices), "source", progress

@@ -3,15 +3,19 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from restless_cp import display
 from restless_cp.errors import quoted
-from restless_cp.graph import Hop, TemporalGraph
+from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.network import Hop
 from restless_cp.reachability.explorer import Findings
 from restless_cp.reachability.witnesses import Witnesses
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS = ("source", "delta", "vertex", "status", "hops", "depart", "arrive", "optimal", "route")
 
@@ -23,10 +27,10 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
         self._graph, self._witnesses, self._step = graph, witnesses, -1 if backward else 1
 
     def __getitem__(self, label: Any) -> tuple[Hop, ...]:
-        vertex = self._graph._labels.find(label)
+        vertex = network_of(self._graph).labels.find(label)
         if vertex is None or (arcs := self._witnesses.path_to(vertex)) is None:
             raise KeyError(label)
-        return tuple(map(self._graph._hop, arcs[:: self._step]))
+        return tuple(map(network_of(self._graph).hop, arcs[:: self._step]))
 
     def __iter__(self) -> Iterator[Any]:
         return map(self._graph.vertices.__getitem__, self._witnesses.vertices.tolist())
@@ -38,7 +42,7 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
         return f"<paths for {display.listed(map(quoted, self), 10) or 'nobody'}>"
 
 
-def _frame(rows: Iterator[tuple[Any, ...]]) -> Any:
+def _frame(rows: Iterator[tuple[Any, ...]]) -> "pd.DataFrame":
     import pandas as pd
 
     def series(cells: Sequence[Any]) -> Any:
@@ -81,53 +85,17 @@ class Reach:
         unreached = np.setdiff1d(self._findings.by_walks, self._findings.witnesses.vertices)
         return self._names(unreached.tolist()) - self.undecided
 
-    def _rows(self) -> Iterator[tuple[Any, ...]]:
-        start = self.source, "per vertex" if hasattr(self.delta, "items") else self.delta
-        for vertex, path in self.reached.items():
-            times = path[0].depart, path[-1].arrive
-            yield (
-                *start,
-                vertex,
-                "reached",
-                len(path),
-                *times,
-                vertex not in self.unproven,
-                display.route(path),
-            )
-        for status in ("walk_only", "undecided"):
-            for vertex in display.in_order(getattr(self, status)):
-                yield *start, vertex, status, None, None, None, None, None
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A pandas frame with a row for each vertex that is reached, walk-only or undecided.
 
-    def to_dataframe(self) -> Any:
-        """A pandas frame with a row for each vertex that is reached, walk-only or undecided."""
-        return _frame(self._rows())
-
-    def _text(self, most: int | None) -> str:
-        count = display.counted(len(self.reached), "vertex", "vertices")
-        source = quoted(self.source)
-        lines = [f"{count} can reach {source}" if self.backward else f"{source} reaches {count}"]
-        rows = [
-            (row[2], *row[4:7], row[8])
-            for row in islice(self._rows(), min(len(self.reached), most or len(self.reached)))
-        ]
-        if rows:
-            lines.append(display.table(["vertex", "hops", "depart", "arrive", "route"], rows))
-        if len(rows) < len(self.reached):
-            lines.append(f"... {len(self.reached) - len(rows):,} more")
-        groups = {
-            "only by walks": self.walk_only,
-            "undecided": self.undecided,
-            "not proven best": self.unproven,
-        }
-        for title, group in groups.items():
-            if group:
-                lines.append(
-                    f"{title} ({len(group):,}): {display.listed(display.in_order(group), most)}"
-                )
-        return "\n".join([*lines, *([display.printable(self.reason)] if self.reason else [])])
+        >>> from restless_cp import reach
+        >>> reach(TemporalGraph([("s", "a", 1), ("a", "z", 2)]), "s", 1).to_dataframe().route[1]
+        's > a > z'
+        """
+        return _frame(reach_rows(self))
 
     def __repr__(self) -> str:
-        return self._text(display.SHOWN_IN_REPL)
+        return reach_text(self, display.SHOWN_IN_REPL)
 
 
 class ReachTable(Sequence[Reach]):
@@ -146,26 +114,76 @@ class ReachTable(Sequence[Reach]):
     def __len__(self) -> int:
         return len(self._items)
 
-    def _rows(self) -> Iterator[tuple[Any, ...]]:
-        return (row for found in self for row in found._rows())
+    def to_dataframe(self) -> "pd.DataFrame":
+        """The rows of every `Reach`, in one pandas frame.
 
-    def to_dataframe(self) -> Any:
-        """The rows of every `Reach`, in one pandas frame."""
-        return _frame(self._rows())
-
-    def _text(self, most: int | None) -> str:
-        rows = [
-            (
-                f.source,
-                "per vertex" if hasattr(f.delta, "items") else f.delta,
-                len(f.reached),
-                len(f.walk_only),
-                len(f.undecided),
-            )
-            for f in self._items[:most]
-        ]
-        text = display.table(["source", "delta", "reached", "walk_only", "undecided"], rows)
-        return text + (f"\n... {len(self) - len(rows):,} more" if len(rows) < len(self) else "")
+        >>> from restless_cp import reach_many
+        >>> len(reach_many(TemporalGraph([("s", "a", 1), ("a", "z", 2)]), delta=1).to_dataframe())
+        5
+        """
+        return _frame(table_rows(self))
 
     def __repr__(self) -> str:
-        return self._text(display.SHOWN_IN_REPL)
+        return table_text(self, display.SHOWN_IN_REPL)
+
+
+def reach_rows(found: Reach) -> Iterator[tuple[Any, ...]]:
+    start = found.source, "per vertex" if hasattr(found.delta, "items") else found.delta
+    for vertex, path in found.reached.items():
+        times = path[0].depart, path[-1].arrive
+        yield (
+            *start,
+            vertex,
+            "reached",
+            len(path),
+            *times,
+            vertex not in found.unproven,
+            display.route(path),
+        )
+    for status in ("walk_only", "undecided"):
+        for vertex in display.in_order(getattr(found, status)):
+            yield *start, vertex, status, None, None, None, None, None
+
+
+def table_rows(table: ReachTable) -> Iterator[tuple[Any, ...]]:
+    return (row for found in table for row in reach_rows(found))
+
+
+def reach_text(found: Reach, most: int | None) -> str:
+    count = display.counted(len(found.reached), "vertex", "vertices")
+    source = quoted(found.source)
+    lines = [f"{count} can reach {source}" if found.backward else f"{source} reaches {count}"]
+    rows = [
+        (row[2], *row[4:7], row[8])
+        for row in islice(reach_rows(found), min(len(found.reached), most or len(found.reached)))
+    ]
+    if rows:
+        lines.append(display.table(["vertex", "hops", "depart", "arrive", "route"], rows))
+    if len(rows) < len(found.reached):
+        lines.append(f"... {len(found.reached) - len(rows):,} more")
+    groups = {
+        "only by walks": found.walk_only,
+        "undecided": found.undecided,
+        "not proven best": found.unproven,
+    }
+    for title, group in groups.items():
+        if group:
+            lines.append(
+                f"{title} ({len(group):,}): {display.listed(display.in_order(group), most)}"
+            )
+    return "\n".join([*lines, *([display.printable(found.reason)] if found.reason else [])])
+
+
+def table_text(table: ReachTable, most: int | None) -> str:
+    rows = [
+        (
+            f.source,
+            "per vertex" if hasattr(f.delta, "items") else f.delta,
+            len(f.reached),
+            len(f.walk_only),
+            len(f.undecided),
+        )
+        for f in table[:most]
+    ]
+    text = display.table(["source", "delta", "reached", "walk_only", "undecided"], rows)
+    return text + (f"\n... {len(table) - len(rows):,} more" if len(rows) < len(table) else "")

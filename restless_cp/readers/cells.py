@@ -1,14 +1,15 @@
 """Columns of a table as vertex numbers and as ticks."""
 
 import numpy as np
-import polars as pl
 
 from fpt.core.types import Array
-from restless_cp.errors import InputError, quoted
+from restless_cp.errors import BadValue, InputError, quoted
 from restless_cp.graph import plain_column
+from restless_cp.imports.polars import pl
 from restless_cp.labels import Labels, number_labels
 from restless_cp.readers.table import Table
-from restless_cp.time.stamps import BadValue, Stamps, encode
+from restless_cp.time.given import encode
+from restless_cp.time.stamps import Stamps
 from restless_cp.time.text import as_integers, parse_stamps
 
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)

@@ -3,18 +3,17 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import polars as pl
-
 from restless_cp.display import counted
-from restless_cp.errors import InputError
-from restless_cp.graph import Parts, TemporalGraph, TimeUnit
+from restless_cp.errors import BadValue, InputError
+from restless_cp.graph import TemporalGraph, graph_from
+from restless_cp.imports.polars import pl
+from restless_cp.network import Network, Parts, TimeUnit, build_network
 from restless_cp.readers import headers, layout, lister
 from restless_cp.readers.cells import label_notes, read_times, read_vertices
 from restless_cp.readers.formats import is_binary_table, read_table
 from restless_cp.readers.layout import CONTACT_ROLES, Columns, Layout
 from restless_cp.readers.source import Source, as_text, load
 from restless_cp.readers.table import Dialect, Table
-from restless_cp.time.stamps import BadValue
 
 _EVIDENCE_ROWS = 20_000
 
@@ -34,21 +33,21 @@ def _time_columns(found: Layout) -> list[tuple[int, ...]]:
     return [found.roles[role] for role in ("t", "depart", "arrive") if role in found.roles]
 
 
-def _summary(graph: TemporalGraph, name: str, how: str) -> list[str]:
-    direction = "directed" if graph.directed else "undirected"
-    vertices = counted(len(graph._labels), "vertex", "vertices")
-    notes = [f"{name}: {how}; {counted(len(graph), direction + ' contact')}, {vertices}"]
-    dropped = {"self-loop": graph._self_loops, "repeated contact": graph._repeats}
+def _summary(network: Network, name: str, how: str) -> list[str]:
+    direction = "directed" if network.directed else "undirected"
+    vertices = counted(len(network.labels), "vertex", "vertices")
+    notes = [f"{name}: {how}; {counted(network.contact_count, direction + ' contact')}, {vertices}"]
+    dropped = {"self-loop": network.self_loops, "repeated contact": network.repeats}
     if any(dropped.values()):
         notes.append(
             "dropped " + " and ".join(counted(n, noun) for noun, n in dropped.items() if n)
         )
-    clock = graph._clock
+    clock = network.clock
     if clock.rounded:
         notes.append(f"the times are floats, compared to the nearest {float(clock.step):g}")
     if (
         clock.style == "int"
-        and 1900_01_01 <= clock.origin <= clock.origin + graph._last_tick <= 2100_12_31
+        and 1900_01_01 <= clock.origin <= clock.origin + network.last_tick <= 2100_12_31
     ):
         notes.append("the times are plain numbers; if they are dates, write them as 2024-03-01")
     return notes
@@ -70,21 +69,20 @@ def _from_table(
     table.columns.clear()  # The text takes more memory than the graph will.
     stated = layout.konect_direction(table) if directed is None else directed
     try:
-        graph = TemporalGraph._from_parts(parts, bool(stated), time_unit)
+        network = build_network(parts, bool(stated), time_unit)
     except BadValue as error:
         raise table.error(error.index, error) from None
     notes = [
-        *_summary(graph, table.name, f"{table.form}, {found.describe(table)}"),
+        *_summary(network, table.name, f"{table.form}, {found.describe(table)}"),
         *table.notes(),
         *label_notes(labels),
     ]
-    one_way = graph.has_travel_times or (
+    one_way = network.has_travel_times or (
         table.header and headers.suggests_direction(table.header[u])
     )
     if stated is None and one_way:
         notes.append("contacts count in both directions; if they go one way, say --directed")
-    graph._notes = tuple(notes)
-    return graph
+    return graph_from(network, notes)
 
 
 def read_contacts(
@@ -99,9 +97,9 @@ def read_contacts(
     wanted = layout.parse_columns(columns, CONTACT_ROLES)
     content = load(source)
     if not is_binary_table(content) and lister.recognises(content):
-        graph = lister.read_lister(as_text(content, dialect.encoding), directed, time_unit)
-        graph._notes = tuple(_summary(graph, content.name, "the restless-reachability format"))
-        return graph
+        network, query = lister.read_lister(as_text(content, dialect.encoding), directed, time_unit)
+        notes = _summary(network, content.name, "the restless-reachability format")
+        return graph_from(network, notes, query)
     table = read_table(content, layout.expected_shape(wanted, has_times=True), dialect)
     del content
     if not len(table):

@@ -7,9 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-import polars as pl
-
 from restless_cp.errors import InputError, quoted
+from restless_cp.imports.polars import pl
 from restless_cp.readers.delimiters import (
     MARKERS,
     NAMES,

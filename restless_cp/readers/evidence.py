@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-import polars as pl
 
 from fpt.core.types import Array
+from restless_cp.imports.polars import pl
 from restless_cp.time.text import looks_like_time
 
 _SAMPLE = 50_000

@@ -5,10 +5,9 @@ import warnings
 from datetime import date, time
 from typing import Any
 
-import polars as pl
-
 from restless_cp.display import listed
 from restless_cp.errors import InputError, import_extra, printable, quoted
+from restless_cp.imports.polars import pl
 from restless_cp.readers.delimited import read_delimited
 from restless_cp.readers.source import Content, as_text
 from restless_cp.readers.table import HEAD_ROWS, Dialect, Row, Shape, Table, from_rows, split_top

@@ -9,14 +9,14 @@ import re
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
-from restless_cp.graph import Parts, TemporalGraph, TimeUnit
+from restless_cp.imports.polars import pl
 from restless_cp.labels import Labels
+from restless_cp.network import Network, Parts, TimeUnit, build_network
 from restless_cp.readers.source import Content
-from restless_cp.time.stamps import encode
+from restless_cp.time.given import encode
 
 MAX_VERTICES = 100_000_000
 
@@ -74,7 +74,10 @@ def _parse_untidy(content: Content) -> tuple[Array, Array, dict[str, list[int]]]
     return parsed
 
 
-def read_lister(content: Content, directed: bool | None, time_unit: TimeUnit) -> TemporalGraph:
+def read_lister(
+    content: Content, directed: bool | None, time_unit: TimeUnit
+) -> tuple[Network, dict[str, Any]]:
+    """The contacts, and the query keywords that the file states."""
     (u, v, times), (waiting, deltas), parameters = _parse(content.data) or _parse_untidy(content)
     sizes = parameters.get("graph") or parameters["motif"]
     count, announced = sizes[:2]
@@ -91,7 +94,7 @@ def read_lister(content: Content, directed: bool | None, time_unit: TimeUnit) ->
     u, v = (np.subtract(column, 1, dtype=np.int32, casting="unsafe") for column in (u, v))
     parts = Parts(Labels(np.arange(1, count + 1)), u, v, encode(times))
     is_directed = any(parameters.get("dir", sizes[4:5])) if directed is None else directed
-    graph = TemporalGraph._from_parts(parts, is_directed, time_unit)
+    network = build_network(parts, is_directed, time_unit)
 
     stated: dict[str, Any] = {}
     if len(deltas):
@@ -107,5 +110,4 @@ def read_lister(content: Content, directed: bool | None, time_unit: TimeUnit) ->
             stated[keyword] = parameters[name][1]
     if separators := parameters.get("separators", [])[1:]:
         stated["avoid"] = separators
-    graph._stated = stated
-    return graph
+    return network, stated

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from restless_cp.errors import InputError, quoted
+from restless_cp.keywords import QUERY_FIELDS
 from restless_cp.readers import headers
 from restless_cp.readers.cells import as_text
 from restless_cp.readers.formats import read_table
@@ -13,7 +14,7 @@ from restless_cp.readers.source import as_text as decode
 from restless_cp.readers.table import Dialect, Shape, Table
 from restless_cp.time.values import parse_duration, parse_number
 
-_OPTIONAL = ("delta", "strict", "max_hops", "start", "end", "objective")
+_OPTIONAL = tuple(key for key in QUERY_FIELDS if key not in ("source", "target", "avoid"))
 _TRUTH = dict.fromkeys(("1", "true", "yes", "y", "t"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "f"), False
 )

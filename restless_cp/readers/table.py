@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from fpt.core.types import Array
 from restless_cp.display import counted
 from restless_cp.errors import InputError, quoted
+from restless_cp.imports.polars import pl
 from restless_cp.time.text import looks_like_time
 
 HEAD_ROWS = 200

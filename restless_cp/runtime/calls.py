@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from restless_cp.runtime import workers
 from restless_cp.runtime.limits import POLL_SECONDS, Control, Halt, Limits, run_guarded
 
+Argument = TypeVar("Argument")
 Answer = TypeVar("Answer")
 Listener = Callable[[Any], None]
 
@@ -40,7 +41,7 @@ def _await(
 
 
 def _in_thread(
-    function: Callable[..., Any], argument: Any, limits: Limits, listener: Listener | None
+    function: Callable[..., Any], argument: object, limits: Limits, listener: Listener | None
 ) -> tuple[str, Any]:
     replies: workers.Replies = queue.SimpleQueue()
     control = Control(*_settings(limits), report=lambda value: replies.put(("report", value)))
@@ -55,7 +56,7 @@ def _in_thread(
 
 
 def _in_worker(
-    function: Callable[..., Any], argument: Any, limits: Limits, listener: Listener | None
+    function: Callable[..., Any], argument: object, limits: Limits, listener: Listener | None
 ) -> tuple[str, Any]:
     import psutil
 
@@ -79,8 +80,8 @@ def _in_worker(
 
 
 def call(
-    function: Callable[[Any, Control], Answer],
-    argument: Any,
+    function: Callable[[Argument, Control], Answer],
+    argument: Argument,
     limits: Limits,
     *,
     isolated: bool = False,

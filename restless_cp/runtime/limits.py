@@ -5,7 +5,7 @@ import os
 import re
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from numbers import Real
@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from fpt.core.types import Array, Stopped, TooLarge
-from restless_cp.errors import InputError, quoted
-from restless_cp.query import whole_number
+from restless_cp.errors import InputError, quoted, whole_number
+from restless_cp.keywords import LimitKeywords, filled
 from restless_cp.time.values import parse_duration, parse_number
 
 POLL_SECONDS = 0.02
@@ -56,7 +56,7 @@ class Limits:
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
 
-def read_seconds(time_limit: Any) -> float:
+def read_seconds(time_limit: object) -> float:
     """A time limit in seconds; None is no limit."""
     seconds = math.inf if time_limit is None else time_limit
     if isinstance(seconds, str):
@@ -69,7 +69,7 @@ def read_seconds(time_limit: Any) -> float:
     return float(seconds)
 
 
-def _read_bytes(memory_limit: Any) -> int:
+def _read_bytes(memory_limit: object) -> int:
     size = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d\d?)?) ?([kmgt]?)(i?)b?", str(memory_limit).lower())
     amount = size and float(size[1]) * (1024 if size[3] else 1000) ** " kmgt".index(size[2] or " ")
     if not amount or amount < 10**6:
@@ -80,11 +80,15 @@ def _read_bytes(memory_limit: Any) -> int:
     return int(amount)
 
 
-def make_limits(time_limit: Any = None, memory_limit: Any = None, seed: int = 0) -> Limits:
+def make_limits(time_limit: object = None, memory_limit: object = None, seed: int = 0) -> Limits:
     """Check the user's limits and start the clock."""
     memory = None if memory_limit is None else _read_bytes(memory_limit)
     deadline = time.monotonic() + read_seconds(time_limit)
     return Limits(deadline, memory, whole_number(seed, "seed"), isolated=memory is not None)
+
+
+def limits_of(keywords: Mapping[str, object]) -> Limits:
+    return make_limits(**filled(LimitKeywords, keywords))
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,9 @@ class Control:
     stop: Array = field(default_factory=lambda: np.zeros(1, np.uint8))
 
 
-def run_guarded(function: Callable[..., Any], argument: Any, control: Control) -> tuple[str, Any]:
+def run_guarded(
+    function: Callable[..., Any], argument: object, control: Control
+) -> tuple[str, Any]:
     """`("done", value)`, or `("halt", reason)`: no failure of an engine may pass for a `no`."""
     try:
         return "done", function(argument, control)

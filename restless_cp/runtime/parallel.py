@@ -7,16 +7,21 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from restless_cp.errors import InputError, import_extra, printable
-from restless_cp.query import whole_number
+from restless_cp.errors import InputError, import_extra, printable, whole_number
 from restless_cp.runtime.limits import POLL_SECONDS, core_count
+
+if TYPE_CHECKING:
+    import distributed
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Cancel = tuple[threading.Event, ...]
+
+Cluster: TypeAlias = "distributed.Client | str | None"
+"""A Dask client, or the address of a scheduler."""
 
 _CONNECT_SECONDS = 10
 _QUEUED_ON_CLUSTER = 2000
@@ -47,12 +52,12 @@ def _on_cluster(
     items: Iterator[Item],
     client: Any,
 ) -> Iterator[Answer]:
-    distributed = import_extra("distributed", "dask")
+    dask = import_extra("distributed", "dask")
     with ExitStack() as stack:
         if isinstance(client, str):
             try:
                 client = stack.enter_context(
-                    distributed.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
+                    dask.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
                 )
             except (OSError, ValueError) as error:
                 raise InputError(f"cannot reach the Dask scheduler: {printable(error)}") from None
@@ -64,7 +69,7 @@ def _on_cluster(
         def submit(item: Item) -> Any:
             return client.submit(_unpickled_job, job, remote, pickle.dumps(item), pure=False)
 
-        running = distributed.as_completed(
+        running = dask.as_completed(
             map(submit, islice(items, _QUEUED_ON_CLUSTER)), loop=client.loop
         )
         stack.callback(running.clear)
@@ -83,7 +88,7 @@ def run_jobs(
     shared: Shared,
     items: Iterable[Item],
     jobs: int | None = None,
-    client: Any = None,
+    client: Cluster = None,
 ) -> Iterator[Answer]:
     """`job(shared, item, cancel)` for each item, as they finish. `client` may be an address."""
     if client is not None:

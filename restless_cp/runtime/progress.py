@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -42,6 +42,6 @@ def with_progress(
             yield item
 
 
-def solving() -> Any:
+def solving() -> AbstractContextManager[object]:
     """A context for work that has no steps to count."""
     return _bar(True, bar_format="solving: {elapsed} (Ctrl-C stops)")

@@ -3,21 +3,23 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Unpack
 
+from restless_cp.engines.paths import sat_refutation
+from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph
+from restless_cp.keywords import Delta, Keyword, QueryKeywords, Vertex, Vertices, spelled_out
 from restless_cp.labels import as_collection
-from restless_cp.paths.adapters import sat_refutation
 from restless_cp.paths.solve import PathQuestion
-from restless_cp.query import make_task
-from restless_cp.results import Result, Status
+from restless_cp.results import FeedbackSet, Result, Status
 from restless_cp.runtime.calls import call
 from restless_cp.runtime.limits import Halt, Limits, make_limits
 from restless_cp.saving import documents
 from restless_cp.saving.digest import graph_digest
 from restless_cp.saving.files import File, write_text
 from restless_cp.saving.manifest import QUERY_KEYWORDS, make_question
+from restless_cp.static import EdgeGraph
 
 PROOF_ENCODING = 1
 """Equal to `encoders.paths.sat.ENCODING`, which is slow to import."""
@@ -47,9 +49,9 @@ def write_proof(question: PathQuestion, stem: File, limits: Limits) -> dict[str,
 def write_answer(
     file: File,
     problem: str,
-    graph: Any,
+    graph: "TemporalGraph | EdgeGraph",
     query: Mapping[str, Any],
-    result: Any,
+    result: Result | FeedbackSet,
     proof: Mapping[str, Path] | None = None,
     origin: tuple[str, Mapping[str, Any]] | None = None,
 ) -> None:
@@ -73,20 +75,36 @@ def write_answer(
     documents.save(file, "answer", content)
 
 
+class SavedKeywords(QueryKeywords, total=False):
+    source: Annotated[Vertex, Keyword(None, "where the path starts")]
+    target: Annotated[Vertex, Keyword(None, "where the path ends")]
+    delta: Annotated[Delta, Keyword(None, "the longest wait")]
+    terminals: Annotated[Vertices, Keyword(None, "only cycles through these count")]
+    undeletable: Annotated[Vertices, Keyword((), "vertices that must stay")]
+
+
+@spelled_out
 def save_answer(
     file: File,
-    graph: Any,
-    result: Any,
+    graph: "TemporalGraph | EdgeGraph",
+    result: Result | FeedbackSet,
     *,
     proof: bool = False,
     time_limit: float | None = None,
-    **query: Any,
+    **keywords: Unpack[SavedKeywords],
 ) -> None:
     """Save a `Result` or a `FeedbackSet`, with the query keywords that gave it, for `verify`.
 
     With `proof`, a `no` is solved again by `sat`, within `time_limit`, and its formula and DRAT
     proof are saved beside the file. Without the time for that, this raises `TimeoutError`.
+
+    >>> from restless_cp import find_path, verify
+    >>> graph, query = TemporalGraph([("s", "z", 1)]), {"source": "s", "target": "z", "delta": 0}
+    >>> save_answer("answer.json", graph, find_path(graph, **query), **query)
+    >>> bool(verify("answer.json", graph))
+    True
     """
+    query: dict[str, Any] = dict(keywords)
     problem = (
         "path"
         if isinstance(result, Result)

@@ -1,16 +1,15 @@
 """Digests of graphs. They are part of the saved formats, so their definition must not change."""
 
 import hashlib
-from typing import Any
 
 import numpy as np
 
-from restless_cp.graph import TemporalGraph
+from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.saving.documents import dumps
-from restless_cp.static import static_graph
+from restless_cp.static import EdgeGraph, static_graph
 
 
-def graph_digest(graph: Any) -> str:
+def graph_digest(graph: "TemporalGraph | EdgeGraph") -> str:
     """SHA-256 of the labels and the contacts or edges, whatever file they were read from."""
     if not isinstance(graph, TemporalGraph):
         labels, (u, v, *_) = static_graph(graph)
@@ -19,7 +18,7 @@ def graph_digest(graph: Any) -> str:
             sorted([names[a], names[b]]) for a, b in zip(u.tolist(), v.tolist(), strict=True)
         )
         return "sha256:" + hashlib.sha256(dumps(edges).encode()).hexdigest()
-    arcs, clock = graph._arcs, graph._clock
+    arcs, clock = network_of(graph).arcs, network_of(graph).clock
     first = int(arcs.depart.min()) if len(graph) else 0
     depart, arrive = arcs.depart - first, arcs.arrive - first
     unit = int(np.gcd(np.gcd.reduce(depart), np.gcd.reduce(arrive)))

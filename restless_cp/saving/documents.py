@@ -18,17 +18,6 @@ from restless_cp.time.values import as_decimal, exact, is_infinite
 VERSIONS = {"manifest": 1, "answer": 1, "batch": 1}
 """The newest version of each saved format. Every older one must stay readable."""
 
-PATH_KEYWORDS = {
-    "source",
-    "target",
-    "delta",
-    "strict",
-    "max_hops",
-    "start",
-    "end",
-    "avoid",
-    "objective",
-}
 DIALECT_KEYWORDS = ("columns", "delimiter", "encoding", "comments", "sheet")
 READ_KEYWORDS = (*DIALECT_KEYWORDS, "directed", "time_unit", "date_order", "decimal")
 

@@ -1,22 +1,22 @@
 """Models for other solvers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import Any
 
+from fpt.core.types import Array
+from restless_cp.engines.paths import path_problem
+from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError
 from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
-from restless_cp.paths.adapters import path_problem
+from restless_cp.imports.shadowing import require_own
 from restless_cp.paths.solve import PathQuestion
-from restless_cp.query import make_task
 from restless_cp.saving.documents import dumps
 from restless_cp.saving.manifest import Question
-from restless_cp.shadowing import require_own
 
 FORMATS = ("dimacs", "wcnf", "cpsat")
 
 
-def _legend(meanings: list[Any], marker: str, first: int) -> Iterator[str]:
+def _legend(meanings: Sequence[object], marker: str, first: int) -> Iterator[str]:
     """Comments that say what the first variables stand for. JSON keeps each on its line."""
     return (
         f"{marker} variable {n}: {dumps(meaning)}\n" for n, meaning in enumerate(meanings, first)
@@ -29,8 +29,8 @@ def _path_model(question: PathQuestion, form: str) -> Iterator[str]:
         raise InputError("there is no model when the source is the target")
     task = make_task(query)
 
-    def hops(kept: Any) -> list[Any]:
-        return [list(query.graph._hop(arc)) for arc in task.in_graph(kept)]
+    def hops(kept: Array) -> list[object]:
+        return [list(query.network.hop(arc)) for arc in task.in_graph(kept)]
 
     if form == "cpsat":
         from encoders.paths import cpsat

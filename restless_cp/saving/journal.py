@@ -5,8 +5,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from restless_cp.batches import BatchAnswer, Row
 from restless_cp.errors import InputError, printable
+from restless_cp.paths.batches import Row
+from restless_cp.results import BatchAnswer
 from restless_cp.saving import documents
 
 

@@ -4,21 +4,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from restless_cp.engines import PROBLEMS
+from restless_cp.engines.table import PROBLEMS
 from restless_cp.errors import InputError, printable, quoted
 from restless_cp.feedback.questions import FeedbackQuestion, SubsetQuestion, TimedQuestion
 from restless_cp.graph import TemporalGraph
-from restless_cp.paths.solve import PathQuestion, path_question
-from restless_cp.reading import read, read_edges
+from restless_cp.keywords import QUERY_FIELDS
+from restless_cp.paths.solve import PathQuestion, stated_question
+from restless_cp.readers.public import read, read_edges
 from restless_cp.saving import documents
-from restless_cp.saving.documents import DIALECT_KEYWORDS, PATH_KEYWORDS, READ_KEYWORDS, label
+from restless_cp.saving.documents import DIALECT_KEYWORDS, READ_KEYWORDS, label
 from restless_cp.saving.files import File
 from restless_cp.static import static_graph
 
 Question = PathQuestion | FeedbackQuestion
 Entry = dict[str, Any]
 
-QUERY_KEYWORDS = {"path": PATH_KEYWORDS, "tfvs": set(), "sfvs": {"terminals", "undeletable"}}
+QUERY_KEYWORDS = {"path": set(QUERY_FIELDS), "tfvs": set(), "sfvs": {"terminals", "undeletable"}}
 
 
 def make_question(problem: str, graph: Any, query: Mapping[str, Any]) -> Question:
@@ -26,9 +27,7 @@ def make_question(problem: str, graph: Any, query: Mapping[str, Any]) -> Questio
         return TimedQuestion(graph)
     if problem == "sfvs":
         return SubsetQuestion(static_graph(graph, **query))
-    if missing := [key for key in ("source", "target", "delta") if key not in query]:
-        raise InputError(f"the query has no {missing[0]}")
-    return path_question(graph, **query)
+    return stated_question(graph, query)
 
 
 def problem_of(entry: Entry) -> str:

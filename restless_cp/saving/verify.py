@@ -5,19 +5,21 @@ from typing import Any
 
 from restless_cp.checkers.feedback import check_labels, check_timed_feedback_set
 from restless_cp.checkers.paths import check_hops, find_arc
+from restless_cp.engines.paths import path_problem
+from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError, import_extra, printable, quoted
 from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
-from restless_cp.graph import Hop
-from restless_cp.paths.adapters import path_problem
+from restless_cp.graph import TemporalGraph
+from restless_cp.imports.shadowing import require_own
+from restless_cp.network import Hop, Network
 from restless_cp.paths.objectives import path_cost, require_objective, value_of
 from restless_cp.paths.solve import PathQuestion
-from restless_cp.query import make_task
 from restless_cp.results import Check
 from restless_cp.saving import documents
 from restless_cp.saving.digest import graph_digest
 from restless_cp.saving.files import File
 from restless_cp.saving.manifest import make_question, problem_of, query_of, read_graph
-from restless_cp.shadowing import require_own
+from restless_cp.static import EdgeGraph
 
 UNCHECKABLE = "no certificate"
 """The rule of a `Check` on an answer that may well be right but carries nothing to check."""
@@ -28,7 +30,7 @@ def _malformed(what: str) -> Check:
 
 
 def _check_path(question: PathQuestion, answer: dict[str, Any]) -> Check:
-    path, graph = answer.get("path"), question.query.graph
+    path, network = answer.get("path"), question.query.network
     if not isinstance(path, list) or not all(
         isinstance(hop, dict) and set(hop) == set(Hop._fields) for hop in path
     ):
@@ -38,10 +40,10 @@ def _check_path(question: PathQuestion, answer: dict[str, Any]) -> Check:
         return check
     objective = require_objective(answer.get("objective", "any"))
     if hops and objective != "any":
-        arcs: Any = [find_arc(graph, hop) for hop in hops]
-        value = value_of(objective, path_cost(objective, graph._arcs, arcs), graph._clock)
-        if _comparable(graph, objective, value) != _comparable(
-            graph, objective, answer.get("value")
+        arcs: Any = [find_arc(network, hop) for hop in hops]
+        value = value_of(objective, path_cost(objective, network.arcs, arcs), network.clock)
+        if _comparable(network, objective, value) != _comparable(
+            network, objective, answer.get("value")
         ):
             return Check(
                 False, "value", f"the path's value is {value}, not {quoted(answer.get('value'))}"
@@ -50,15 +52,15 @@ def _check_path(question: PathQuestion, answer: dict[str, Any]) -> Check:
     return Check(message="the path is a restless path of this graph" + unchecked)
 
 
-def _comparable(graph: Any, objective: str, value: Any) -> Any:
+def _comparable(network: Network, objective: str, value: object) -> object:
     return (
-        graph._clock.position(value, "the value")
+        network.position(value, "the value")
         if objective in ("foremost", "latest")
         else documents.plain(value)
     )
 
 
-def _check_proof(question: PathQuestion, proof: Any, folder: Path) -> Check:
+def _check_proof(question: PathQuestion, proof: object, folder: Path) -> Check:
     from restless_cp.readers.source import as_text, load
 
     if proof is None:
@@ -141,8 +143,15 @@ def saved_graph(
     )
 
 
-def verify(file: File, graph: Any = None) -> Check:
-    """Check a saved path, set or proof against the graph, or against the file that it names."""
+def verify(file: File, graph: "TemporalGraph | EdgeGraph | None" = None) -> Check:
+    """Check a saved path, set or proof against the graph, or against the file that it names.
+
+    >>> from restless_cp import find_path, save_answer
+    >>> graph, query = TemporalGraph([("s", "z", 1)]), {"source": "s", "target": "z", "delta": 0}
+    >>> save_answer("answer.json", graph, find_path(graph, **query), **query)
+    >>> verify("answer.json", graph).message
+    'the path is a restless path of this graph'
+    """
     document = documents.load(file, "answer")
     graph = saved_graph(document, file) if graph is None else graph
     about, answer = document.get("graph"), document.get("answer")

@@ -62,10 +62,8 @@ class Clock:
             return float(amount)
         return int(amount) if self.style == "int" else values.as_decimal(amount)
 
-    def position(self, time: Any, name: str) -> Fraction:
+    def position(self, time: object, name: str) -> Fraction:
         """Where a time lies among the ticks; it may lie between two."""
-        if isinstance(time, str):
-            time = self._parse(time, name)
         try:
             kind, value = values.exact(time)
         except InputError as error:
@@ -76,7 +74,7 @@ class Clock:
             )
         return self._steps(value) - self.origin
 
-    def wait_ticks(self, delta: Any) -> int:
+    def wait_ticks(self, delta: object) -> int:
         """The longest wait in ticks that `delta` allows."""
         if values.is_infinite(delta):
             return MAX_SPAN
@@ -102,20 +100,8 @@ class Clock:
     def _steps(self, value: Fraction) -> Fraction:
         return Fraction(round(value / self.step)) if self.rounded else value / self.step
 
-    def _parse(self, text: str, name: str) -> Any:
-        if (number := values.parse_number(text)) is not None:
-            return number
-        if (seconds := values.parse_duration(text)) is not None:
-            return values.as_timedelta(seconds)
-        from restless_cp.time.text import parse_stamp
 
-        try:
-            return parse_stamp(text)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-
-
-def _read_delta(delta: Any) -> tuple[Fraction, bool]:
+def _read_delta(delta: object) -> tuple[Fraction, bool]:
     """The amount, and whether it is in seconds as opposed to a plain number."""
     if isinstance(delta, str):
         if (number := values.parse_number(delta)) is not None:

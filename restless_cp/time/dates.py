@@ -5,13 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-import polars as pl
 
 from fpt.core.ordering import run_starts
 from fpt.core.types import Array
-from restless_cp.errors import quoted
+from restless_cp.errors import BadValue, quoted
+from restless_cp.imports.polars import pl
 from restless_cp.time.clock import MAX_SPAN, Clock
-from restless_cp.time.stamps import BadValue, Stamps, from_counts
+from restless_cp.time.stamps import Stamps, from_counts
 from restless_cp.time.values import Kind
 
 ORDERS = ("ymd", "dmy", "mdy")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fpt.core.types import Array
-from restless_cp.errors import InputError, quoted
+from restless_cp.errors import BadValue, InputError, quoted
 from restless_cp.time import values
 from restless_cp.time.clock import MAX_SPAN, Clock
 from restless_cp.time.values import Kind
@@ -22,17 +22,6 @@ _EXACT_FLOATS = 10**15  # Below this, distinct decimals are distinct floats.
 class Stamps(NamedTuple):
     clock: Clock
     ticks: Array
-
-
-class BadValue(InputError):
-    """An error about one entry of a column. Whoever knows the column says where that is."""
-
-    def __init__(self, index: int, message: str) -> None:
-        super().__init__(index, message)
-        self.index, self.message = index, message
-
-    def __str__(self) -> str:
-        return self.message
 
 
 def _too_wide(step: Fraction) -> InputError:
@@ -88,14 +77,9 @@ def _style(times: Sequence[Any]) -> str:
     return "int" if all(issubclass(kind, int | np.integer) for kind in types) else "decimal"
 
 
-def _from_objects(times: Sequence[Any]) -> Stamps:
-    types = set(map(type, times))
-    if types <= {int}:
+def from_objects(times: Sequence[Any]) -> Stamps:
+    if set(map(type, times)) <= {int}:
         return from_counts(np.array(times, object), Clock())
-    if types <= {str, np.str_}:
-        from restless_cp.time.text import parse_stamps
-
-        return parse_stamps(times)
     kinds, exact = [], []
     for index, time in enumerate(times):
         try:
@@ -110,7 +94,7 @@ def _from_objects(times: Sequence[Any]) -> Stamps:
     return Stamps(replace(clock, written=dict(zip(ticks.tolist(), times, strict=True))), ticks)
 
 
-def _from_floats(times: Array) -> Stamps:
+def from_floats(times: Array) -> Stamps:
     if not (finite := np.isfinite(times)).all():
         index = int(np.argmin(finite))
         raise BadValue(index, f"{times[index]} is not a time")
@@ -125,7 +109,7 @@ def _from_floats(times: Array) -> Stamps:
             clock = Clock(step=Fraction(1, 10**digits), style="float")
             return from_counts(counts.astype(np.int64), clock)
     distinct, place = np.unique(times, return_inverse=True)
-    clock, ticks = _from_objects(distinct.tolist())
+    clock, ticks = from_objects(distinct.tolist())
     return Stamps(clock, ticks[place])
 
 
@@ -142,16 +126,3 @@ def from_numpy_times(times: Array) -> Stamps:
     while step < 1 and not (counts % 1000).any():
         counts, step = counts // 1000, step * 1000
     return from_counts(counts, Clock(kind, step, style="date" if step >= 86400 else "datetime"))
-
-
-def encode(times: Array | Sequence[Any]) -> Stamps:
-    """Stamps from an array or a list of any kind of time."""
-    if not isinstance(times, np.ndarray):
-        return _from_objects(times)
-    if times.dtype.kind in "iu":
-        return from_counts(times, Clock())
-    if times.dtype.kind == "f":
-        return _from_floats(times)
-    if times.dtype.kind in "Mm":
-        return from_numpy_times(times)
-    return _from_objects(times.tolist())

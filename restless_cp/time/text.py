@@ -5,13 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-import polars as pl
-
 from fpt.core.types import Array
-from restless_cp.errors import InputError, quoted
+from restless_cp.errors import BadValue, InputError, quoted
+from restless_cp.imports.polars import pl
 from restless_cp.time import dates, values
 from restless_cp.time.clock import Clock
-from restless_cp.time.stamps import BadValue, Stamps, from_counts, from_fractions
+from restless_cp.time.stamps import Stamps, from_counts, from_fractions
 
 _NUMBER = r"^[+-]?(?:\d[\d.,'\x{2019}\s]*|[.,]\d+)(?:[eE][+-]?\d+)?$"
 _DOTTED_DATE = r"^\d{1,4}\.\d{1,2}\.\d{1,4}(?:\s|$)"

@@ -86,7 +86,7 @@ def numpy_step(dtype: np.dtype[Any]) -> Fraction | None:
     return count * _UNITS[unit.lower()] if unit != "M" and unit.lower() in _UNITS else None
 
 
-def exact(value: Any) -> tuple[Kind, Fraction]:
+def exact(value: object) -> tuple[Kind, Fraction]:
     """A time's kind and value: a number, seconds since 1970, or seconds elapsed.
 
     A float counts as the decimal that it prints as, so 0.8 - 0.7 is exactly 0.1.

@@ -1,4 +1,4 @@
-"""Both families on one question, and whether they agree."""
+"""Racing the engines on one question, and the verdict on what they say."""
 
 import hashlib
 import tempfile
@@ -7,22 +7,17 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from restless_cp.engines import FAMILIES, engine_names, family_of, find_engine
+from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
+from restless_cp.engines.table import FAMILIES, engine_names, family_of, find_engine
 from restless_cp.errors import InputError
-from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
-from restless_cp.graph import TemporalGraph
 from restless_cp.labels import as_collection
-from restless_cp.outcome import INVALID_WITNESS, Outcome
-from restless_cp.paths.solve import path_question
 from restless_cp.results import Report, Status, Verdict
-from restless_cp.runtime.limits import Limits, make_limits
+from restless_cp.runtime.limits import Limits
 from restless_cp.runtime.race import Race
 from restless_cp.saving import documents
 from restless_cp.saving.files import File
 from restless_cp.saving.manifest import Entry, Question, save_manifest
-from restless_cp.static import static_graph
 
 _HEAD_START = 3.0
 """How long each engine of a family has before the next one joins it."""
@@ -86,6 +81,7 @@ def run_portfolio(
     names = chosen_engines(question.problem, engines)
     outcomes = _race(question, names, limits, engines is None and not wait_for_all, wait_for_all)
     results = tuple(question.result(outcome) for outcome in outcomes)
+    families = tuple(family_of(name) or "" for name in names)
     statuses = {outcome.status for outcome in outcomes}
     if contradict(outcomes):
         saved = save_disagreement(
@@ -96,56 +92,9 @@ def run_portfolio(
             Status.YES if Status.YES in statuses else Status.UNKNOWN,
             results,
             saved,
+            families,
         )
     verdict = (Verdict.UNDECIDED, Verdict.UNCONFIRMED, Verdict.AGREED)[
         len(_decided_families(outcomes))
     ]
-    return Report(verdict, next(s for s in Status if s in statuses), results)
-
-
-def cross_check(
-    graph: TemporalGraph,
-    source: Any,
-    target: Any,
-    delta: Any,
-    *,
-    engines: Iterable[str] | None = None,
-    time_limit: float | None = 60,
-    memory_limit: int | str | None = None,
-    seed: int = 0,
-    wait_for_all: bool = False,
-    save_to: File | None = None,
-    **keywords: Any,
-) -> Report:
-    """Put a path query to both families, each engine in its own process.
-
-    The other keywords are the query keywords of `find_path`. It stops once both families have
-    decided, unless `wait_for_all`. A disagreement is saved in the folder `save_to`, or in the
-    temporary one, and `report.saved` names the file.
-    """
-    limits = make_limits(time_limit, memory_limit, seed)
-    question = path_question(graph, source, target, delta=delta, **keywords)
-    return run_portfolio(question, engines, limits, wait_for_all, save_to)
-
-
-def cross_check_feedback(
-    graph: Any,
-    terminals: Any = None,
-    undeletable: Any = (),
-    *,
-    engines: Iterable[str] | None = None,
-    time_limit: float | None = 60,
-    memory_limit: int | str | None = None,
-    seed: int = 0,
-    wait_for_all: bool = False,
-    save_to: File | None = None,
-) -> Report:
-    """`cross_check` for the optimum of timed FVS on a `TemporalGraph`, or else of subset FVS."""
-    limits = make_limits(time_limit, memory_limit, seed)
-    if not isinstance(graph, TemporalGraph):
-        question: Question = SubsetQuestion(static_graph(graph, terminals, undeletable))
-    elif terminals is None and not as_collection(undeletable):
-        question = TimedQuestion(graph)
-    else:
-        raise InputError("a timed feedback set has no terminals and no undeletable vertices")
-    return run_portfolio(question, engines, limits, wait_for_all, save_to)
+    return Report(verdict, next(s for s in Status if s in statuses), results, None, families)

@@ -1,13 +1,18 @@
 """The public readers. The parsers are imported on first use, because that takes a while."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from restless_cp.graph import TemporalGraph, TimeUnit
+from restless_cp.graph import TemporalGraph
+from restless_cp.network import TimeUnit
+from restless_cp.readers.source import Source
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def read(
-    file: Any,
+    file: Source,
     columns: str | Sequence[str] | Mapping[str, Any] | None = None,
     directed: bool | None = None,
     *,
@@ -24,6 +29,10 @@ def read(
     What is left as None is inferred, and `graph.notes` says how. If the file can be read in two
     ways, `InputError` names the argument that settles it. `columns` is `"t,u,v,_"` or
     `"u=caller,v=callee,t=when"`. Contacts are undirected unless `directed` or the file says so.
+
+    >>> from io import StringIO
+    >>> list(read(StringIO("time,source,target\\n5,a,b\\n")))
+    [('a', 'b', 5)]
     """
     from restless_cp.readers.contacts import read_contacts
     from restless_cp.readers.table import Dialect
@@ -33,15 +42,20 @@ def read(
 
 
 def read_edges(
-    file: Any,
+    file: Source,
     columns: str | Sequence[str] | Mapping[str, Any] | None = None,
     *,
     delimiter: str | None = None,
     encoding: str | None = None,
     comments: str | None = None,
     sheet: str | None = None,
-) -> Any:
-    """Read an edge list as a networkx multigraph. Loops and repeated edges are kept."""
+) -> "nx.MultiGraph":
+    """Read an edge list as a networkx multigraph. Loops and repeated edges are kept.
+
+    >>> from io import StringIO
+    >>> list(read_edges(StringIO("a b\\nb c\\n")).edges())
+    [('a', 'b'), ('b', 'c')]
+    """
     from restless_cp.readers.edges import read_edge_list
     from restless_cp.readers.table import Dialect
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from fpt.core.instance import Instance
+from restless_cp.engines import feedback, paths
+from restless_cp.engines.feedback import FeedbackTask
 from restless_cp.errors import InputError, quoted
-from restless_cp.feedback import adapters as feedback
-from restless_cp.paths import adapters as paths
 from restless_cp.runtime.calls import Listener, call
 from restless_cp.runtime.limits import Control, Limits
+
+if TYPE_CHECKING:
+    from fpt.parameters import Parameters
 
 PROBLEMS = ("path", "tfvs", "sfvs")
 FAMILIES = ("fpt", "encoders")
@@ -25,11 +29,13 @@ class Engine:
     parameter: str | None = None
     comfortable: int = 0
 
-    def suits(self, parameters: Any) -> bool:
+    def suits(self, parameters: "Parameters") -> bool:
         value = getattr(parameters, self.parameter) if self.parameter else 0
         return value is not None and value <= self.comfortable
 
-    def __call__(self, instance: Any, limits: Limits, listener: Listener | None = None) -> Any:
+    def __call__(
+        self, instance: Instance | FeedbackTask, limits: Limits, listener: Listener | None = None
+    ) -> Any:
         # The encoders' solvers cannot be interrupted; only a process can be stopped on time.
         isolated = self.family == "encoders"
         return call(self.run, instance, limits, isolated=isolated, listener=listener)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from restless_cp.results import Status
 
@@ -16,7 +15,7 @@ class Outcome:
     engine: str
     lower: float = -math.inf
     upper: float = math.inf
-    witness: Any = None  # It has been checked, and it costs `upper`.
+    witness: list[int] | None = None  # Arcs or members. It is checked, and it costs `upper`.
     reason: str | None = None
     error_bound: float = 0.0
     seconds: float = 0.0
@@ -31,6 +30,6 @@ class Outcome:
             return Status.YES
         return Status.NO if self.lower == math.inf else Status.UNKNOWN
 
-    def offer(self, witness: Any, cost: int, engine: str) -> None:
+    def offer(self, witness: list[int], cost: int, engine: str) -> None:
         if cost < self.upper:
             self.witness, self.upper, self.engine = witness, cost, engine

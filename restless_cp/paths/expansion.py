@@ -1,28 +1,43 @@
 """The paper's delta-(s,z)-expansion, for study. No engine builds it."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Unpack
 
+from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
-from restless_cp.query import make_query, make_task
+from restless_cp.keywords import Delta, RuleKeywords, Vertex, spelled_out
+from restless_cp.query import make_query
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 MAX_EDGES = 5_000_000
 
 
-def expansion(graph: TemporalGraph, source: Any, target: Any, delta: Any, **keywords: Any) -> Any:
+@spelled_out
+def expansion(
+    graph: TemporalGraph,
+    source: Vertex,
+    target: Vertex,
+    delta: Delta,
+    **keywords: Unpack[RuleKeywords],
+) -> "nx.DiGraph":
     """A networkx digraph whose source-target paths are the restless walks.
 
     A node is `(vertex, arrival time)`; the two ends are `(source, None)` and `(target, None)`.
     Each edge holds a contact that it stands for as `hop`. Restless paths are the paths that take
-    one node per vertex at most. The other keywords are `strict`, `start`, `end` and `avoid`.
+    one node per vertex at most. It takes no `max_hops`.
+
+    >>> list(expansion(TemporalGraph([("s", "a", 2), ("a", "z", 3)]), "s", "z", 1).edges)
+    [(('s', None), ('a', 2)), (('a', 2), ('z', None))]
     """
     import networkx as nx
 
     from fpt.core.walks import windows
 
-    if "max_hops" in keywords:
+    if keywords.get("max_hops") is not None:
         raise InputError("the expansion has no hop limit; limit the length of its paths instead")
-    query = make_query(graph, source, target, delta=delta, **keywords)
+    query = make_query(graph, source, target, delta, keywords)
     task = make_task(query)
     task = task.keeping((task.instance.head != query.source) & (task.instance.tail != query.target))
     instance, (low, high) = task.instance, windows(task.instance)
@@ -30,7 +45,7 @@ def expansion(graph: TemporalGraph, source: Any, target: Any, delta: Any, **keyw
     arriving = {state: arc for arc, state in enumerate(ends)}.values()
     if (size := sum(int(high[arc] - low[arc]) for arc in arriving)) > MAX_EDGES:
         raise InputError(f"the expansion has {size:,} edges; the limit is {MAX_EDGES:,}")
-    hops = [graph._hop(arc) for arc in task.in_graph(list(range(instance.arc_count)))]
+    hops = [query.network.hop(arc) for arc in task.in_graph(list(range(instance.arc_count)))]
     start, goal = (graph.vertices[query.source], None), (graph.vertices[query.target], None)
     node = [goal if hop.target == goal[0] else (hop.target, hop.arrive) for hop in hops]
     digraph = nx.DiGraph()

@@ -4,14 +4,17 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fpt.core.instance import Instance
-from restless_cp.engines import ENGINES, find_engine
-from restless_cp.paths.adapters import Decision
+from restless_cp.engines.paths import Decision
+from restless_cp.engines.table import ENGINES, find_engine
 from restless_cp.runtime.calls import call
 from restless_cp.runtime.limits import Control, Halt, Limits
 from restless_cp.runtime.race import Race
+
+if TYPE_CHECKING:
+    from fpt.parameters import Parameters
 
 Decider = Callable[[Instance, Limits], tuple[str, Decision]]
 """Decides an instance and names the engine that did. Raises `Halt`."""
@@ -35,7 +38,7 @@ def _load_search(_nothing: None, control: Control) -> None:
     _search_is_loaded.set()
 
 
-def _measure(instance: Instance, control: Control) -> Any:
+def _measure(instance: Instance, control: Control) -> "Parameters":
     from fpt.parameters import measure
 
     return measure(instance, control.stop)

@@ -1,0 +1,93 @@
+"""A temporal graph as the library sees it: numbered vertices, arcs and ticks."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fpt.core.ordering import sort_order
+from fpt.core.types import Array
+from restless_cp.arcs import Arcs, build_arcs
+from restless_cp.labels import Labels, plain_names
+from restless_cp.time.clock import Clock
+from restless_cp.time.given import read_time
+from restless_cp.time.stamps import Stamps
+from restless_cp.time.values import parse_unit
+
+TimeUnit = str | timedelta | None
+
+
+class Hop(NamedTuple):
+    """One contact, crossed from `source` to `target`."""
+
+    source: Any
+    target: Any
+    depart: Any
+    arrive: Any
+
+
+class Parts(NamedTuple):
+    """Contacts as integers. The ticks are the departures, followed by any arrivals."""
+
+    labels: Labels
+    u: Array
+    v: Array
+    stamps: Stamps
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    labels: Labels
+    clock: Clock
+    arcs: Arcs
+    directed: bool
+    self_loops: int  # This and `repeats` count the contacts that were dropped.
+    repeats: int
+
+    @property
+    def contact_count(self) -> int:
+        return len(self.arcs.tail) // (1 if self.directed else 2)
+
+    @property
+    def has_travel_times(self) -> bool:
+        return self.arcs.arrive is not self.arcs.depart
+
+    @cached_property
+    def last_tick(self) -> int:
+        return int(self.arcs.arrive.max(initial=0))
+
+    def position(self, time: object, name: str = "a time") -> Fraction:
+        """Where a time of the user's lies among the ticks; it may lie between two."""
+        return self.clock.position(read_time(time, name), name)
+
+    def own_label(self, label: object, role: str = "vertex") -> Any:
+        """The graph's own spelling of a label."""
+        return self.labels.names[self.labels.number(label, role)]
+
+    def hop(self, arc: int) -> Hop:
+        arcs, names, time = self.arcs, self.labels.names, self.clock.time
+        depart, arrive = time(int(arcs.depart[arc])), time(int(arcs.arrive[arc]))
+        return Hop(names[arcs.tail[arc]], names[arcs.head[arc]], depart, arrive)
+
+    def contact_arcs(self) -> Array:
+        """One arc for each contact, in order of time."""
+        chosen = np.flatnonzero((self.arcs.tail < self.arcs.head) | self.directed)
+        return chosen[sort_order(self.arcs.depart[chosen])]
+
+    def in_ticks(self) -> dict[str, object]:
+        """The graph as the fields of a manifest entry."""
+        names, chosen = plain_names(self.labels.names), self.contact_arcs()
+        columns = (column[chosen].tolist() for column in self.arcs[1 : 4 + self.has_travel_times])
+        contacts = [[names[u], names[v], *times] for u, v, *times in zip(*columns, strict=True)]
+        return {"directed": self.directed, "vertices": names, "contacts": contacts}
+
+
+def build_network(parts: Parts, directed: bool, time_unit: TimeUnit = None) -> Network:
+    labels, u, v, (clock, ticks) = parts
+    clock = replace(clock, unit=None if time_unit is None else parse_unit(time_unit))
+    arcs, self_loops = build_arcs(u, v, ticks, len(labels), bool(directed))
+    repeats = len(u) - self_loops - len(arcs.tail) // (1 if directed else 2)
+    return Network(labels, clock, arcs, bool(directed), self_loops, repeats)

@@ -1,0 +1,113 @@
+"""Many path queries on one graph."""
+
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+from restless_cp.engines.auto import decider
+from restless_cp.errors import InputError
+from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.keywords import (
+    QUERY_FIELDS,
+    Delta,
+    PathKeywords,
+    QueryKeywords,
+    SolvingKeywords,
+    Vertex,
+    filled,
+    spelled_out,
+)
+from restless_cp.paths.solve import stated_question
+from restless_cp.results import BatchAnswer
+from restless_cp.runtime.limits import limits_of
+from restless_cp.runtime.parallel import Cancel, Cluster, run_jobs
+
+Row = Mapping[str, Any] | InputError
+Queries = str | os.PathLike[str] | Iterable[Any]
+"""A file, a frame, or rows."""
+
+
+@dataclass(frozen=True)
+class _Setting:
+    graph: TemporalGraph
+    defaults: dict[str, Any]
+    solving: SolvingKeywords
+
+
+def _answer(setting: _Setting, item: tuple[int, Row], cancel: Cancel) -> BatchAnswer:
+    number, row = item
+    if isinstance(row, InputError):
+        return BatchAnswer(number, {}, error=str(row))
+    # None and NaN are how frames spell an empty cell.
+    query = {
+        k: v
+        for k, v in row.items()
+        if k in QUERY_FIELDS and v is not None and not (isinstance(v, float) and v != v)
+    }
+    if isinstance(hops := query.get("max_hops"), float) and hops.is_integer():
+        query["max_hops"] = int(hops)
+    limits = replace(limits_of(setting.solving), cancelled_by=cancel)
+    try:
+        question = stated_question(setting.graph, setting.defaults | query)
+    except InputError as error:
+        return BatchAnswer(number, query, error=str(error))
+    for end in ("source", "target"):
+        if end in query:
+            query[end] = question.query.network.own_label(query[end])
+    result = question.result(question.solve(setting.solving["engine"], limits))
+    return BatchAnswer(number, query, result)
+
+
+def load_rows(queries: Any, encoding: str | None = None) -> list[Row]:
+    if isinstance(queries, str | os.PathLike):
+        from restless_cp.readers.queries import read_queries
+
+        return list(read_queries(queries, encoding))
+    if hasattr(queries, "columns"):
+        return queries.to_dicts() if hasattr(queries, "to_dicts") else queries.to_dict("records")
+    if not isinstance(queries, Iterable):
+        raise InputError("queries must be a file, a frame or a list")
+
+    def as_row(query: Any) -> Row:
+        if isinstance(query, tuple | list) and len(query) == 2:
+            return {"source": query[0], "target": query[1]}
+        is_row = isinstance(query, Mapping | InputError)
+        return query if is_row else InputError("a query is a dict or a (source, target) pair")
+
+    return [as_row(query) for query in queries]
+
+
+@spelled_out
+def batch(
+    graph: TemporalGraph,
+    queries: Queries,
+    *,
+    source: Vertex = None,
+    target: Vertex = None,
+    delta: Delta | None = None,
+    jobs: int | None = None,
+    client: Cluster = None,
+    skip: Collection[int] = (),
+    **keywords: Unpack[PathKeywords],
+) -> Iterator[BatchAnswer]:
+    """Answer many queries on all cores, or on a Dask `client`, and yield each as it finishes.
+
+    `queries` is a file, a frame, or a list of dicts or (source, target) pairs. `source`, `target`,
+    `delta` and the query keywords fill in what a row leaves out. The limits apply to each query.
+    Rows whose numbers are in `skip` are left out.
+
+    >>> graph = TemporalGraph([("s", "a", 2), ("a", "z", 3)])
+    >>> answers = batch(graph, [("s", "z"), ("z", "s")], delta=1)
+    >>> sorted((answer.row, str(answer.result.status)) for answer in answers)
+    [(1, 'yes'), (2, 'no')]
+    """
+    solving = filled(SolvingKeywords, keywords)
+    decider(solving["engine"])
+    limits_of(solving)
+    network_of(graph)
+    given = {"source": source, "target": target, "delta": delta}
+    defaults = {key: value for key, value in given.items() if value is not None}
+    setting = _Setting(graph, defaults | filled(QueryKeywords, keywords), solving)
+    rows = [item for item in enumerate(load_rows(queries), 1) if item[0] not in skip]
+    return run_jobs(_answer, setting, rows, jobs, client)

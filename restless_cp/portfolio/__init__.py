@@ -1,0 +1,1 @@
+"""Both families on one question, and whether they agree."""

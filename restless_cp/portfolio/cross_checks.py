@@ -1,0 +1,73 @@
+"""The portfolio's public functions."""
+
+from collections.abc import Iterable
+from typing import Unpack
+
+from restless_cp.errors import InputError
+from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
+from restless_cp.graph import TemporalGraph
+from restless_cp.keywords import Delta, QueryKeywords, Vertex, Vertices, spelled_out
+from restless_cp.labels import as_collection
+from restless_cp.paths.solve import path_question
+from restless_cp.portfolio.verdicts import run_portfolio
+from restless_cp.results import Report
+from restless_cp.runtime.limits import make_limits
+from restless_cp.saving.files import File
+from restless_cp.saving.manifest import Question
+from restless_cp.static import EdgeGraph, static_graph
+
+
+@spelled_out
+def cross_check(
+    graph: TemporalGraph,
+    source: Vertex,
+    target: Vertex,
+    delta: Delta,
+    *,
+    engines: Iterable[str] | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | str | None = None,
+    seed: int = 0,
+    wait_for_all: bool = False,
+    save_to: File | None = None,
+    **keywords: Unpack[QueryKeywords],
+) -> Report:
+    """Put a path query to both families, each engine in its own process.
+
+    It stops once both families have decided, unless `wait_for_all`. A disagreement is saved in
+    the folder `save_to`, or in the temporary one, and `report.saved` names the file.
+
+    >>> report = cross_check(TemporalGraph([("s", "a", 2), ("a", "z", 5)]), "s", "z", delta=1)
+    >>> print(report.verdict, report.status)
+    agreed no
+    """
+    limits = make_limits(time_limit, memory_limit, seed)
+    question = path_question(graph, source, target, delta, **keywords)
+    return run_portfolio(question, engines, limits, wait_for_all, save_to)
+
+
+def cross_check_feedback(
+    graph: "TemporalGraph | EdgeGraph",
+    terminals: Vertices = None,
+    undeletable: Vertices = (),
+    *,
+    engines: Iterable[str] | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | str | None = None,
+    seed: int = 0,
+    wait_for_all: bool = False,
+    save_to: File | None = None,
+) -> Report:
+    """`cross_check` for the optimum of timed FVS on a `TemporalGraph`, or else of subset FVS.
+
+    >>> print(cross_check_feedback([(1, 2), (2, 3), (3, 1)]).verdict)
+    agreed
+    """
+    limits = make_limits(time_limit, memory_limit, seed)
+    if not isinstance(graph, TemporalGraph):
+        question: Question = SubsetQuestion(static_graph(graph, terminals, undeletable))
+    elif terminals is None and not as_collection(undeletable):
+        question = TimedQuestion(graph)
+    else:
+        raise InputError("a timed feedback set has no terminals and no undeletable vertices")
+    return run_portfolio(question, engines, limits, wait_for_all, save_to)
