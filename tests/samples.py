@@ -4,6 +4,8 @@ import random
 from pathlib import Path
 
 import restless_cp as rc
+from restless_cp.engines.task import make_task
+from restless_cp.query import make_query
 
 ROOT = Path(__file__).parents[1]
 INSTANCES = ROOT / "instances"
@@ -82,3 +84,7 @@ def timed_instance(seed):
     if seed % 4 == 0:
         return [(u, v, t, t + draw.randint(0, 1)) for u, v, t in rows[:8]], True
     return rows, False
+
+
+def instance_of(graph, source, target, delta, **rules):
+    return make_task(make_query(graph, source, target, delta, rules)).instance

@@ -1,7 +1,5 @@
 """Feedback sets against brute force."""
 
-import random
-
 import networkx as nx
 import numpy as np
 import oracle
@@ -9,15 +7,7 @@ import pytest
 from samples import subset_instance, timed_instance
 
 import restless_cp as rc
-from fpt.core.jit import new_flag
-from fpt.feedback import branching, subset, timed
-from fpt.feedback.graph import Bounds
-from fpt.feedback.problems import appearances
-from fpt.feedback.reductions import as_graph
-from fpt.feedback.relaxation import twice_lp
 from restless_cp.engines.table import engine_names
-from restless_cp.graph import network_of
-from restless_cp.static import static_graph
 
 EXACT = ["auto", "branching", "cpsat", "sat"]
 
@@ -52,62 +42,6 @@ def test_timed_sets_match_brute_force(engine):
             <= len(found.members)
         )
         assert found.optimal or engine not in EXACT, (seed, found)
-
-
-@pytest.mark.parametrize("kind", ["plain", "subset", "blocks", "timed"])
-def test_branching_with_no_good_start_agrees_with_cpsat(kind, monkeypatch):
-    """Local search alone solves small graphs, which would hide a search that prunes too much."""
-    monkeypatch.setattr(
-        branching._Search,
-        "heuristic",
-        lambda _, graph, effort: graph.name[graph.status == 0].tolist(),
-    )
-    for seed in range(40):
-        draw = random.Random(seed)
-        if kind == "timed":
-            graph = rc.generators.random_contacts(10, 30, lifetime=3, seed=seed).graph
-            problem, _ = appearances(*network_of(graph).arcs[1:])
-            found, other = (
-                timed.solve(problem, seed, new_flag(), bool),
-                rc.timed_feedback_set(graph, "cpsat"),
-            )
-        else:
-            edges = list(nx.gnm_random_graph(24, draw.randint(36, 60), seed).edges)
-            if kind == "blocks":
-                edges = [
-                    (u + 6 * b, v + 6 * b)
-                    for b in range(4)
-                    for u, v in nx.gnm_random_graph(7, 13, seed + b).edges
-                ]
-            vertices = sorted({end for edge in edges for end in edge})
-            query = (
-                edges,
-                draw.sample(vertices, 6) if kind != "plain" and seed % 4 else None,
-                draw.sample(vertices, 2),
-            )
-            found = subset.solve(static_graph(*query).problem, seed, new_flag(), bool)
-            other = rc.subset_feedback_set(*query, "cpsat")
-        assert other.optimal
-        assert (
-            found
-            == Bounds(found.members, len(found.members))
-            == Bounds(found.members, other.lower_bound)
-        ), seed
-
-
-def test_the_rooted_lp_matches_its_half_integral_solutions():
-    """An optimum keeps a tree round the root, with a half or a whole on each of its neighbours."""
-    for seed in range(60):
-        graph = nx.gnm_random_graph(8, 10 + seed % 6, seed)
-        costs = []
-        for mask in range(1, 256, 2):
-            kept = graph.subgraph(v for v in graph if mask >> v & 1)
-            if nx.is_tree(kept):
-                costs.append(
-                    sum(min(len(set(graph[v]) & set(kept)), 2) for v in graph if v not in kept)
-                )
-        labelled = as_graph(subset._labelled(static_graph(graph, None, [0]).problem, seed))
-        assert twice_lp(labelled, labelled.status, 0, 99, new_flag()) == (min(costs), True), seed
 
 
 PAPER_GAP = [

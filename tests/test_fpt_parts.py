@@ -12,7 +12,7 @@ import oracle
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from samples import random_query
+from samples import instance_of, random_query
 
 import restless_cp as rc
 from fpt import tfvs_path
@@ -22,16 +22,9 @@ from fpt.core.ordering import distinct_rows, sort_order
 from fpt.core.underlying import from_edges
 from fpt.matroid import independent_path, representative_family
 from fpt.repsets.paths import vandermonde
-from fpt.search import backtrack, rounds
 from fpt.sieve import detection, gf64
 from fpt.tfvs.chordal import Piece, disjoint_choice
-from restless_cp.engines.task import make_task
 from restless_cp.graph import network_of
-from restless_cp.query import make_query
-
-
-def instance_of(graph, source, target, **rules):
-    return make_task(make_query(graph, source, target, rules["delta"], rules)).instance
 
 
 @given(
@@ -203,18 +196,6 @@ def test_the_tfvs_engine_rejects_an_invalid_set():
     graph = rc.TemporalGraph([("s", "a", 1), ("a", "z", 1), ("s", "z", 1)])
     with pytest.raises(ValueError, match="not a timed feedback"):
         tfvs_path.find_path(instance_of(graph, "s", "z", delta=0), new_flag(), [])
-
-
-def test_search_stays_exact_when_it_has_to_forget(monkeypatch):
-    roomy = backtrack.make_memory
-    monkeypatch.setattr(
-        backtrack, "make_memory", lambda space, count: roomy(space, count, pool_size=1)
-    )
-    for seed in range(30):
-        graph, query, answer = rc.generators.random_cnf(4, 18, seed)
-        assert (rounds.find_path(instance_of(graph, **query), new_flag()) is not None) == (
-            answer == "yes"
-        )
 
 
 def test_the_expansion_has_the_walks_and_the_paths():

@@ -61,3 +61,15 @@ def test_a_command_as_the_solver(restless, write):
     )
     assert (ran.status, len(ran.json["disagreement"]["instance"]["contacts"])) == (4, 1)
     assert "cannot run" in restless("fuzz", "--engines", "search", "--solver", "./missing").err
+
+
+@pytest.mark.parametrize(("most", "least"), [(10, 9), (20, 12), (45, 30)])
+def test_larger_instances_are_drawn_too(most, least):
+    sizes = []
+
+    def counting(graph, source, target, delta):
+        sizes.append(len(graph.vertices))
+        return rc.find_path(graph, source, target, delta).path
+
+    rc.fuzz(64, engines=["search"], solver=counting, features=[], max_vertices=most)
+    assert least <= max(sizes) <= most

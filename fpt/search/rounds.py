@@ -74,6 +74,16 @@ def _try_first_hops(
     return REFUTED
 
 
+def _probe_all(core: Core, space: Space, memory: Memory, work_each: int, stop: Array) -> Array:
+    instance, before = core.instance, core.hops_from_source - 1
+    order = sort_order(instance.depart.max() - instance.depart, core.hops_to_target)
+    return _probe(space, memory, order, before, instance.max_hops, work_each, stop)
+
+
+def _first_hop_work(arcs: int, probing: int, probe_work: int) -> int:
+    return 1000 + 2 * arcs + probing // 2 + 16 * probe_work
+
+
 def _round(core: Core, probe_work: int, stop: Array) -> tuple[list[int] | None, Array]:
     """Search one way. Gives a path if it finds one, and the arcs that were not ruled out."""
     instance = core.instance
@@ -81,12 +91,10 @@ def _round(core: Core, probe_work: int, stop: Array) -> tuple[list[int] | None, 
     memory = backtrack.make_memory(space, instance.vertex_count)
     viable = np.ones(instance.arc_count, np.bool_)
     if probe_work:
-        order = sort_order(instance.depart.max() - instance.depart, core.hops_to_target)
-        before = core.hops_from_source - 1
-        viable = _probe(space, memory, order, before, instance.max_hops, probe_work, stop)
+        viable = _probe_all(core, space, memory, probe_work, stop)
     starts = np.arange(instance.first[instance.source], instance.first[instance.source + 1])
     starts = starts[np.argsort(space.rank[starts], kind="stable")]
-    work = 1000 + 2 * instance.arc_count + int(memory.counters[WORK]) // 2 + 16 * probe_work
+    work = _first_hop_work(instance.arc_count, int(memory.counters[WORK]), probe_work)
     outcome = _try_first_hops(space, memory, starts, viable, instance.max_hops, work, stop)
     raise_if_stopped(stop)
     if outcome == FOUND:

@@ -3,7 +3,7 @@
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, show
-from restless_cp.fuzzing.cases import FEATURES
+from restless_cp.fuzzing.cases import FEATURES, LARGE, SMALL
 from restless_cp.fuzzing.fuzz import fuzz
 
 SUMMARY = "cross-check the engines, and your own solver, on random instances"
@@ -35,6 +35,13 @@ def configure(parser: Parser) -> None:
         help=f"draw on these only: {', '.join(FEATURES)}",
     )
     parser.add_argument(
+        "--max-vertices",
+        type=int,
+        default=LARGE,
+        metavar="N",
+        help=f"for one instance in eight; the rest have up to {SMALL} (default: {LARGE})",
+    )
+    parser.add_argument(
         "--time-limit", default=60, metavar="SECONDS", help="for each run (default: 60)"
     )
     parser.add_argument(
@@ -56,6 +63,7 @@ def run(arguments: Arguments) -> Exit:
         engines=options.split(arguments.engines),
         solver=arguments.solver,
         features=options.split(arguments.features),
+        max_vertices=arguments.max_vertices,
         time_limit=arguments.time_limit,
         jobs=arguments.jobs,
         save_to=arguments.save_to,

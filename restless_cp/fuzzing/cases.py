@@ -1,8 +1,8 @@
-"""Small instances as manifest entries: drawing them, and making them smaller."""
+"""Random instances as manifest entries."""
 
 import random
-from collections.abc import Callable, Collection, Iterator
-from itertools import pairwise
+from collections.abc import Callable, Collection
+from itertools import combinations, pairwise
 from typing import Any
 
 from restless_cp.paths.objectives import OBJECTIVES
@@ -20,6 +20,10 @@ FEATURES = (
     "objective",
 )
 
+SMALL, LARGE = 10, 45
+"""The most vertices of most instances, and by default of the rest."""
+_LARGE_ONE_IN = 8
+
 
 def _looping_walk(
     draw: random.Random, count: int, delta: int, travel: Callable[[], int]
@@ -35,22 +39,49 @@ def _looping_walk(
     return contacts
 
 
-def _path_case(draw: random.Random, features: Collection[str]) -> Entry:
+def _gatherings(
+    draw: random.Random, count: int, delta: int, travel: Callable[[], int]
+) -> list[list[int]]:
+    """Small groups that stay together, in which walks can outlast paths.
+
+    Each is joined by somebody from a recent one. The others are near in number, and the numbers
+    drift upwards, which keeps the paths few enough to list.
+    """
+    arrivals, contacts, groups = [(2, 0)], [[0, 2, 0, 0]], draw.randint(count // 3, count // 2)
+    for index in range(groups):
+        guest, begin = draw.choice(arrivals[-8:])
+        nearby = range(low := 2 + index * (count - 7) // groups, low + 6)
+        group = {guest, *draw.sample(nearby, draw.choice((2, 2, 3)))}
+        for step in range(draw.randint(1, 3)):
+            for u, v in combinations(sorted(group), 2):
+                if draw.random() < 0.7 or (not step and guest in (u, v)):
+                    depart = begin + step * delta + draw.randint(0, delta)
+                    u, v = (v, u) if v == guest or (u != guest and step % 2) else (u, v)
+                    contacts.append([u, v, depart, depart + travel()])
+                    arrivals.append((v, contacts[-1][3]))
+    contacts += [[0, v, time, time] for v, time in draw.choices(arrivals[:8], k=2)]
+    contacts += [
+        [v, 1, time + delta, time + delta] for v, time in draw.choices(arrivals[-20:], k=2)
+    ]
+    return sorted(contacts, key=lambda row: row[3])
+
+
+def _path_case(draw: random.Random, features: Collection[str], large: int | None) -> Entry:
     used = {feature for feature in FEATURES if draw.random() < 0.25 and feature in features}
-    count, delta = draw.randint(5, 9), draw.choice((0, 1, 1, 2, 2, 3))
+    count, delta = large or draw.randint(5, 9), draw.choice((0, 1, 1, 2, 2, 3))
 
     def travel() -> int:
         return draw.choice((0, 0, 1, 2)) if "travel" in used else 0
 
-    contacts = _looping_walk(draw, count, delta, travel)
+    contacts = (_gatherings if large else _looping_walk)(draw, count, delta, travel)
     lifetime = contacts[-1][3] + 1
-    for _ in range(draw.choice((0, 2, 4, 8, 16))):
+    for _ in range(draw.choice((0, 2, 4) if large else (0, 2, 4, 8, 16))):
         u, v = draw.sample(range(draw.choice((0, 2, 2)), count), 2)
         if {u, v} != {0, 1}:
             contacts.append([u, v, time := draw.randint(0, lifetime), time + travel()])
     options: dict[str, Any] = {
         "strict": True,
-        "max_hops": draw.randint(1, count - 1),
+        "max_hops": draw.randint(1, count // 2 if large else count - 1),
         "start": draw.randint(0, 2),
         "end": lifetime - draw.randint(0, 2),
         "avoid": [draw.randrange(2, count)],
@@ -70,13 +101,17 @@ def _path_case(draw: random.Random, features: Collection[str]) -> Entry:
     }
 
 
-def draw_case(problem: str, seed: int, index: int, features: Collection[str]) -> Entry:
+def draw_case(
+    problem: str, seed: int, index: int, features: Collection[str], max_vertices: int = LARGE
+) -> Entry:
     draw = random.Random(f"{seed}/{index}")
+    is_large = max_vertices > SMALL and index % _LARGE_ONE_IN == _LARGE_ONE_IN - 1
+    large = draw.randint(min(SMALL + 2, max_vertices), max_vertices) if is_large else None
     entry: Entry = {"name": f"seed {seed}, instance {index}", "problem": problem}
     if problem == "path":
-        return entry | _path_case(draw, features)
-    vertices = list(range(draw.randint(3, 10)))
-    size = draw.randint(len(vertices), 3 * len(vertices))
+        return entry | _path_case(draw, features, large)
+    vertices = list(range(large or draw.randint(3, SMALL)))
+    size = draw.randint(len(vertices), (2 if large else 3) * len(vertices))
     if problem == "tfvs":
         return entry | {
             "contacts": [[*draw.sample(vertices, 2), draw.randint(1, 3)] for _ in range(size)]
@@ -90,36 +125,3 @@ def draw_case(problem: str, seed: int, index: int, features: Collection[str]) ->
         for _ in range(size)
     ]
     return entry | {"vertices": vertices, "edges": edges, "query": query}
-
-
-def _simpler(entry: Entry) -> Iterator[Entry]:
-    field = "edges" if "edges" in entry else "contacts"
-    rows, query = entry[field], entry.get("query", {})
-    for index in range(len(rows)):
-        yield entry | {field: rows[:index] + rows[index + 1 :]}
-    for key in sorted(query.keys() - {"source", "target", "delta"}):
-        yield entry | {"query": {k: v for k, v in query.items() if k != key}}
-    if entry.get("directed"):
-        yield entry | {"directed": False}
-    if any(len(row) == 4 for row in rows):
-        yield entry | {field: [row[:3] for row in rows]}
-    delta = query.get("delta", 0)
-    for smaller in sorted({wait for _, wait in delta}) if isinstance(delta, list) else range(delta):
-        yield entry | {"query": query | {"delta": smaller}}
-    for moment in sorted({time for row in rows for time in row[2:] if time > 0}):
-        yield entry | {field: [[*row[:2], *(t - (t >= moment) for t in row[2:])] for row in rows]}
-    ends = {query.get("source"), query.get("target")}
-    for u, v, *_ in rows:
-        for gone, kept in ((u, v), (v, u)):
-            if gone != kept and gone not in ends:
-                merged = [
-                    [*(kept if end == gone else end for end in row[:2]), *row[2:]] for row in rows
-                ]
-                yield entry | {field: [row for row in merged if row[:2] != [kept, kept]]}
-
-
-def shrink(entry: Entry, fails: Callable[[Entry], bool]) -> Entry:
-    """A failing entry in which no contact, option, time step or vertex can be done without."""
-    while smaller := next(filter(fails, _simpler(entry)), None):
-        entry = smaller
-    return entry

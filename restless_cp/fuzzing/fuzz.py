@@ -11,11 +11,14 @@ import numpy as np
 
 from restless_cp.display import counted, listed, table
 from restless_cp.engines.outcome import Outcome
+from restless_cp.engines.table import engine_names
 from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError, printable, whole_number
 from restless_cp.fuzzing import guests
-from restless_cp.fuzzing.cases import FEATURES, draw_case, shrink
+from restless_cp.fuzzing.cases import FEATURES, LARGE, SMALL, draw_case
+from restless_cp.fuzzing.shrinking import shrink
 from restless_cp.labels import as_collection
+from restless_cp.paths.description import query_facts
 from restless_cp.paths.solve import PathQuestion
 from restless_cp.portfolio.verdicts import chosen_engines, contradict, save_disagreement
 from restless_cp.results import Status
@@ -24,7 +27,9 @@ from restless_cp.runtime.parallel import Cancel, run_jobs
 from restless_cp.runtime.progress import with_progress
 from restless_cp.saving import documents
 from restless_cp.saving.files import File
-from restless_cp.saving.manifest import Entry, problem_of, question_of
+from restless_cp.saving.manifest import Entry, Question, problem_of, question_of
+
+_LEFT_OUT = "not applicable: its parameter is large"
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,7 @@ class _Setting:
     features: set[str]
     time_limit: float | None
     seed: int
+    max_vertices: int
 
     def outcomes(self, entry: Entry, cancel: Cancel = ()) -> list[Outcome]:
         def limits() -> Limits:
@@ -78,10 +84,24 @@ class _Setting:
             )
 
         question = question_of(entry)
-        outcomes = [question.solve(engine, limits()) for engine in self.engines]
+        left_out = _unsuited(question)
+        outcomes = [
+            Outcome(engine, reason=_LEFT_OUT)
+            if engine in left_out
+            else question.solve(engine, limits())
+            for engine in self.engines
+        ]
         if self.solver is not None and isinstance(question, PathQuestion):
             outcomes.append(guests.ask(self.solver, entry, question, limits()))
         return outcomes
+
+
+def _unsuited(question: Question) -> set[str]:
+    """The engines that would spend their whole time limit on one of the larger instances."""
+    if not isinstance(question, PathQuestion) or len(question.query.network.labels) <= SMALL:
+        return set()
+    suited = query_facts(question.query)["engines"]
+    return {name for name in engine_names("path") if name not in suited}
 
 
 def _fails(outcomes: list[Outcome]) -> bool:
@@ -99,9 +119,9 @@ def _has_walk(entry: Entry) -> bool:
 
 
 def _try(setting: _Setting, index: int, cancel: Cancel) -> tuple[Counter[str], Entry | None]:
-    entry = draw_case(setting.problem, setting.seed, index, setting.features)
+    entry = draw_case(setting.problem, setting.seed, index, setting.features, setting.max_vertices)
     outcomes = setting.outcomes(entry, cancel)
-    statuses = [outcome.status for outcome in outcomes]
+    statuses = [outcome.status for outcome in outcomes if outcome.reason != _LEFT_OUT]
     counts = Counter(instances=1, unknown=statuses.count(Status.UNKNOWN))
     counts.update([status.value for status in statuses if status is not Status.UNKNOWN][:1])
     counts["walk_only"] = counts["no"] and _has_walk(entry)
@@ -122,6 +142,7 @@ def fuzz(
     engines: Iterable[str] | None = None,
     solver: guests.Solver | None = None,
     features: Iterable[str] | None = None,
+    max_vertices: int = LARGE,
     time_limit: float | None = 60,
     jobs: int | None = None,
     save_to: File | None = None,
@@ -131,7 +152,8 @@ def fuzz(
 
     `solver` enters your own path solver: a function `(graph, source, target, delta, ...)` that
     gives a truth value, a path or None, or a command that is given a JSON file and prints yes or
-    no. `features` names the parts of the model to draw on, beyond the paper's plain one.
+    no. `features` names the parts of the model to draw on, beyond the paper's plain one. Most
+    instances have up to 10 vertices, and one in eight has up to `max_vertices`.
 
     >>> print(fuzz(10, engines=["search", "fes"]).disagreement)
     None
@@ -144,7 +166,15 @@ def fuzz(
         raise InputError(f"features must be among {listed(FEATURES)}")
     if solver is not None and (problem != "path" or "objective" in wanted):
         raise InputError("your own solver can be entered for the problem path, with no objective")
-    setting = _Setting(problem, names, solver, wanted, time_limit, seed)
+    setting = _Setting(
+        problem,
+        names,
+        solver,
+        wanted,
+        time_limit,
+        seed,
+        whole_number(max_vertices, "max_vertices", SMALL),
+    )
     totals, failing = Counter[str](), None
     indices = range(whole_number(count, "count"))
     # A user's function may not be safe to call from two threads.

@@ -11,7 +11,7 @@ from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.keywords import Delta, RuleKeywords, Vertex, spelled_out
 from restless_cp.network import Network
-from restless_cp.query import make_query
+from restless_cp.query import Query, make_query
 from restless_cp.runtime.calls import call
 from restless_cp.runtime.limits import Control, Limits
 
@@ -30,12 +30,16 @@ def _static_facts(network: Network, _control: Control) -> dict[str, Any]:
     }
 
 
-def _query_facts(instance: Instance, control: Control) -> dict[str, Any]:
+def _pruned_facts(instance: Instance, control: Control) -> dict[str, Any]:
     from fpt.parameters import measure
 
     parameters = measure(instance, control.stop, timed_feedback=True)
     suited = [e.name for e in ENGINES if e.problem == "path" and e.suits(parameters)]
     return parameters._asdict() | {"engines": suited}
+
+
+def query_facts(query: Query) -> dict[str, Any]:
+    return call(_pruned_facts, make_task(query).instance, Limits())
 
 
 @spelled_out
@@ -72,6 +76,5 @@ def describe(
     if source is not None or target is not None:
         if delta is None:
             raise InputError("the query has no delta")
-        instance = make_task(make_query(graph, source, target, delta, keywords)).instance
-        facts["query"] = call(_query_facts, instance, Limits())
+        facts["query"] = query_facts(make_query(graph, source, target, delta, keywords))
     return facts

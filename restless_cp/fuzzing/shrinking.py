@@ -1,0 +1,38 @@
+"""Making a failing instance smaller."""
+
+from collections.abc import Callable, Iterator
+
+from restless_cp.saving.manifest import Entry
+
+
+def _simpler(entry: Entry) -> Iterator[Entry]:
+    field = "edges" if "edges" in entry else "contacts"
+    rows, query = entry[field], entry.get("query", {})
+    for index in range(len(rows)):
+        yield entry | {field: rows[:index] + rows[index + 1 :]}
+    for key in sorted(query.keys() - {"source", "target", "delta"}):
+        yield entry | {"query": {k: v for k, v in query.items() if k != key}}
+    if entry.get("directed"):
+        yield entry | {"directed": False}
+    if any(len(row) == 4 for row in rows):
+        yield entry | {field: [row[:3] for row in rows]}
+    delta = query.get("delta", 0)
+    for smaller in sorted({wait for _, wait in delta}) if isinstance(delta, list) else range(delta):
+        yield entry | {"query": query | {"delta": smaller}}
+    for moment in sorted({time for row in rows for time in row[2:] if time > 0}):
+        yield entry | {field: [[*row[:2], *(t - (t >= moment) for t in row[2:])] for row in rows]}
+    ends = {query.get("source"), query.get("target")}
+    for u, v, *_ in rows:
+        for gone, kept in ((u, v), (v, u)):
+            if gone != kept and gone not in ends:
+                merged = [
+                    [*(kept if end == gone else end for end in row[:2]), *row[2:]] for row in rows
+                ]
+                yield entry | {field: [row for row in merged if row[:2] != [kept, kept]]}
+
+
+def shrink(entry: Entry, fails: Callable[[Entry], bool]) -> Entry:
+    """A failing entry in which no contact, option, time step or vertex can be done without."""
+    while smaller := next(filter(fails, _simpler(entry)), None):
+        entry = smaller
+    return entry
