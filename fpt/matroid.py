@@ -2,13 +2,16 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from math import comb, isqrt
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fpt.core.jit import new_flag
 from fpt.core.types import Array, TooLarge
 from fpt.repsets.families import MAX_RANK, Digraph, joins_basis, laplace, search, wedge
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 __all__ = ["independent_path", "representative_family"]
 
@@ -54,7 +57,7 @@ def representative_family(
 
 
 def independent_path(
-    digraph: Any,
+    digraph: "nx.Graph",
     source: Hashable,
     target: Hashable,
     columns: Mapping[Any, Sequence[int]],

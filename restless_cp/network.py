@@ -1,5 +1,6 @@
 """A temporal graph as the library sees it: numbered vertices, arcs and ticks."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from fractions import Fraction
@@ -63,7 +64,7 @@ class Network:
         """Where a time of the user's lies among the ticks; it may lie between two."""
         return self.clock.position(read_time(time, name), name)
 
-    def own_label(self, label: object, role: str = "vertex") -> Any:
+    def own_label(self, label: object, role: str = "vertex") -> Hashable:
         """The graph's own spelling of a label."""
         return self.labels.names[self.labels.number(label, role)]
 

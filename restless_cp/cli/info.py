@@ -17,7 +17,7 @@ def configure(parser: Parser) -> None:
     flags.add_reading(parser)
 
 
-def _cell(key: str, value: Any) -> Any:
+def _cell(key: str, value: object) -> object:
     if isinstance(value, dict):
         return ", ".join(f"{bound:,} from the {source}" for source, bound in value.items())
     if isinstance(value, bool):

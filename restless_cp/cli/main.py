@@ -6,7 +6,7 @@ import os
 import platform
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, NoReturn
@@ -24,6 +24,7 @@ from restless_cp.cli import (
     reach,
     verify,
 )
+from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note
 from restless_cp.errors import InputError, printable
 from restless_cp.runtime import workers
@@ -48,7 +49,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
         libraries = ("numpy", "numba", "networkx", "polars", "ortools", "python-sat")
@@ -78,7 +79,12 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show what a bug report needs")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def add(name: str, summary: str, configure: Any, run: Any) -> None:
+    def add(
+        name: str,
+        summary: str,
+        configure: Callable[[Parser], None],
+        run: Callable[[Arguments], Exit],
+    ) -> None:
         command = commands.add_parser(name, help=summary, description=summary, epilog=_EPILOG)
         command.set_defaults(run=run)
         configure(command)

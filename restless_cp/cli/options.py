@@ -8,7 +8,7 @@ from restless_cp.cli.flags import Arguments, flag_of
 from restless_cp.cli.output import note
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph, network_of
-from restless_cp.keywords import QUERY_FIELDS, SolvingKeywords, definitions
+from restless_cp.keywords import QUERY_FIELDS, Delta, SolvingKeywords, definitions
 from restless_cp.labels import spellings
 from restless_cp.runtime.limits import Limits, make_limits
 from restless_cp.saving.documents import READ_KEYWORDS
@@ -50,7 +50,7 @@ def vertices(words: list[str] | None, graph: Container[Any]) -> list[Any]:
     ]
 
 
-def _delta(arguments: Arguments) -> Any:
+def _delta(arguments: Arguments) -> Delta | None:
     if not arguments.delta_file:
         return arguments.delta
     from restless_cp.readers.queries import read_deltas
@@ -62,10 +62,10 @@ def _delta(arguments: Arguments) -> Any:
 class _Constant:
     """A default for a defaultdict that, unlike a lambda, can be sent to a cluster."""
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: str) -> None:
         self.value = value
 
-    def __call__(self) -> Any:
+    def __call__(self) -> str:
         return self.value
 
 

@@ -1,18 +1,21 @@
 """The reduction from subset FVS with undeletable vertices to plain subset FVS, repaired."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from restless_cp.checkers.feedback import surviving_cycle
 from restless_cp.errors import InputError, quoted, whole_number
 from restless_cp.keywords import Vertices
 from restless_cp.static import EdgeGraph, StaticGraph, static_graph
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 
 class PlainInstance(NamedTuple):
     """A multigraph on integers. `origin` maps a solution to one of the given instance; the
     vertices that it leaves out are never needed."""
 
-    graph: Any
+    graph: "nx.MultiGraph"
     terminals: frozenset[int]
     origin: dict[int, Any]
 

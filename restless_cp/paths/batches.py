@@ -69,11 +69,12 @@ def load_rows(queries: Any, encoding: str | None = None) -> list[Row]:
     if not isinstance(queries, Iterable):
         raise InputError("queries must be a file, a frame or a list")
 
-    def as_row(query: Any) -> Row:
+    def as_row(query: object) -> Row:
         if isinstance(query, tuple | list) and len(query) == 2:
             return {"source": query[0], "target": query[1]}
-        is_row = isinstance(query, Mapping | InputError)
-        return query if is_row else InputError("a query is a dict or a (source, target) pair")
+        if isinstance(query, Mapping | InputError):
+            return query
+        return InputError("a query is a dict or a (source, target) pair")
 
     return [as_row(query) for query in queries]
 

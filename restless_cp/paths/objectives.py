@@ -44,7 +44,7 @@ def possible_costs(objective: str, departures: Array, arrivals: Array, below: in
     return range(objective == "shortest", below)
 
 
-def value_of(objective: str, cost: int, clock: Clock) -> Any:
+def value_of(objective: str, cost: int, clock: Clock) -> object:
     """A cost in the user's terms."""
     if objective in ("foremost", "latest"):
         return clock.time(abs(cost))

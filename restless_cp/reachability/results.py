@@ -26,7 +26,7 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
     def __init__(self, graph: TemporalGraph, witnesses: Witnesses, backward: bool) -> None:
         self._graph, self._witnesses, self._step = graph, witnesses, -1 if backward else 1
 
-    def __getitem__(self, label: Any) -> tuple[Hop, ...]:
+    def __getitem__(self, label: object) -> tuple[Hop, ...]:
         vertex = network_of(self._graph).labels.find(label)
         if vertex is None or (arcs := self._witnesses.path_to(vertex)) is None:
             raise KeyError(label)

@@ -33,7 +33,7 @@ def _with_decimal_point(text: str, table: Table) -> str:
     return re.sub(r"^(-?\d+),(\d+ ?[a-z]*)$", r"\1.\2", text)
 
 
-def _keyword_value(keyword: str, text: str, table: Table) -> Any:
+def _keyword_value(keyword: str, text: str, table: Table) -> object:
     text = _with_decimal_point(text, table)
     number = parse_number(text)
     whole = int(number) if number is not None and number == number.to_integral_value() else None

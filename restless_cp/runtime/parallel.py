@@ -78,7 +78,9 @@ def _on_cluster(
             running.update([submit(item) for item in islice(items, 1)])
 
 
-def _unpickled_job(job: Callable[[Any, Any, Cancel], Answer], shared: Any, item: bytes) -> Answer:
+def _unpickled_job(
+    job: Callable[[Shared, Item, Cancel], Answer], shared: Shared, item: bytes
+) -> Answer:
     # Items travel as bytes because Dask would take a label that looks like a key for one.
     return job(shared, pickle.loads(item), ())
 

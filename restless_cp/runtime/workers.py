@@ -50,7 +50,7 @@ class Worker:
         _alive.add(self)
         self._thread.start()
 
-    def submit(self, call: Any, replies: Replies) -> None:
+    def submit(self, call: object, replies: Replies) -> None:
         self._calls.put((call, replies))
 
     def _attend(self) -> None:
@@ -78,7 +78,7 @@ class Worker:
                         _idle.remove(self)
                         return None
 
-    def _exchange(self, call: Any, replies: Replies) -> None:
+    def _exchange(self, call: object, replies: Replies) -> None:
         if self._process is None:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _START, *map(str, sys.path)],

@@ -49,7 +49,7 @@ def plain(value: Any) -> Any:
     return str(value)
 
 
-def dumps(value: Any, indent: int | None = None) -> str:
+def dumps(value: object, indent: int | None = None) -> str:
     return json.dumps(plain(value), indent=indent)
 
 
@@ -61,7 +61,7 @@ def save(file: File, kind: str, content: Mapping[str, Any]) -> None:
     write_text(file, [dumps(stamp(kind) | dict(content), indent=1), "\n"])
 
 
-def require_version(document: Any, kind: str, name: str) -> dict[str, Any]:
+def require_version(document: object, kind: str, name: str) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != stamp(kind)["format"]:
         raise InputError(f"{name} is not a restless-cp {kind}")
     if document.get("version") not in range(1, VERSIONS[kind] + 1):
@@ -99,7 +99,7 @@ def query_to_json(query: Mapping[str, Any]) -> dict[str, Any]:
     return plain(saved)
 
 
-def query_from_json(saved: Any, allowed: Set[str]) -> dict[str, Any]:
+def query_from_json(saved: object, allowed: Set[str]) -> dict[str, Any]:
     if not isinstance(saved, dict):
         raise InputError("the query must be a JSON object")
     query = dict(saved)

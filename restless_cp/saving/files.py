@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from restless_cp.errors import InputError, printable
 from restless_cp.time.values import parse_number
@@ -46,7 +46,7 @@ def write_text(file: File, pieces: Iterable[str]) -> None:
         stream.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> object:
     """A leading apostrophe makes a spreadsheet show the text and not run it."""
     if cell is None or isinstance(cell, int | float):
         return cell
@@ -58,7 +58,7 @@ def _inert(cell: Any) -> Any:
     )
 
 
-def csv_lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+def csv_lines(rows: Iterable[Sequence[object]]) -> Iterator[str]:
     line = io.StringIO()
     plain = csv.writer(line, lineterminator="\n")
     # Where spreadsheets split at semicolons, what follows one would start a cell.

@@ -11,7 +11,7 @@ from restless_cp.results import BatchAnswer
 from restless_cp.saving import documents
 
 
-def row_keys(context: Any, rows: list[Row]) -> list[str]:
+def row_keys(context: object, rows: list[Row]) -> list[str]:
     """A digest per row of all that decides its answer, so that runs cannot get mixed up."""
     shared = hashlib.sha256(
         json.dumps(documents.plain(context), sort_keys=True).encode()

@@ -40,7 +40,7 @@ def query_of(entry: Entry) -> dict[str, Any]:
     return documents.query_from_json(entry.get("query", {}), QUERY_KEYWORDS[problem_of(entry)])
 
 
-def read_graph(problem: str, file: Any, options: Any) -> Any:
+def read_graph(problem: str, file: File, options: Any) -> Any:
     """The graph for a problem, read with saved options."""
     allowed = DIALECT_KEYWORDS if problem == "sfvs" else READ_KEYWORDS
     valid = isinstance(options, dict) and all(

@@ -127,7 +127,10 @@ def _check_set(question: TimedQuestion | SubsetQuestion, answer: dict[str, Any])
 
 
 def saved_graph(
-    document: dict[str, Any], file: File, graph_file: Any = None, options: Any = None
+    document: dict[str, Any],
+    file: File,
+    graph_file: File | None = None,
+    options: dict[str, object] | None = None,
 ) -> Any:
     """The graph that an answer is about, from the file that it names or from another copy."""
     about = document.get("graph") if isinstance(document.get("graph"), dict) else {}

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from fpt.core.types import Array
 from restless_cp.errors import BadValue, InputError, quoted
@@ -131,6 +130,6 @@ def parse_stamps(
     return dates.parse_dates(text, date_order)
 
 
-def parse_stamp(text: str) -> Any:
+def parse_stamp(text: str) -> object:
     """One time, as a Python value."""
     return parse_stamps([text]).clock.time(0)
