@@ -13,12 +13,14 @@ import numpy as np
 from common import NETWORKS, best_of, cases, network, run_parts, timed
 
 import restless_cp as rc
-from fpt.core.coverage import reached_by_any_walk
+from fpt.core.costs import ANY
 from fpt.core.jit import new_flag
 from fpt.sieve.detection import Sieve
+from restless_cp.engines.sweeps import Sweeps
 from restless_cp.engines.task import make_task
 from restless_cp.graph import network_of
 from restless_cp.query import Query, make_rules
+from restless_cp.runtime.limits import Limits
 
 # The peer's sieve ignores a j-th hop before time j, so all stamps are moved past that.
 SHIFT, DELTA, PATIENCE = 9, 10, 100
@@ -187,10 +189,10 @@ def reticula_walks(arguments):
                 2, reticula.out_cluster, theirs, adjacency, edge_type(*loops[0])
             )
             reached = set(cluster.interval_sets()) - {source}
-            instance = make_task(Query(network_of(graph), rules, source)).instance
-            ours, took = best_of(2, reached_by_any_walk, instance, new_flag())
+            sweeps = Sweeps(Query(network_of(graph), rules, source))
+            ours, took = best_of(2, sweeps.survey, ANY, Limits())
             totals += took, seconds
-            equal += set(np.flatnonzero(ours).tolist()) == reached
+            equal += set(ours.by_any_walk.tolist()) == reached
         ours, peer = totals / len(sources) * 1000
         print(
             f"{name}, delta {delta}: {equal} of {len(sources)} equal; ours {ours:.2f} ms, "

@@ -21,6 +21,20 @@ class Arcs(NamedTuple):
     depart: Array
     arrive: Array  # The same object as `depart` when nothing takes time.
 
+    def typed(self) -> "Arcs":
+        """As the kernels are compiled for. Unpickling may give arrays that are read-only."""
+        kinds = np.int64, np.int32, np.int32, np.int64, np.int64
+        *others, depart, arrive = (
+            np.require(a, k, ["C", "W"]) for a, k in zip(self, kinds, strict=True)
+        )
+        return Arcs(
+            others[0],
+            others[1],
+            others[2],
+            depart,
+            depart if self.arrive is self.depart else arrive,
+        )
+
 
 def build_arcs(
     u: Array, v: Array, ticks: Array, vertex_count: int, directed: bool
@@ -46,4 +60,4 @@ def build_arcs(
     del u, v, times
     tail, depart, head, *travels = distinct_rows(*tables)
     arrive = depart + travels[0] if travels else depart
-    return Arcs(group_starts(tail, vertex_count), tail, head, depart, arrive), loops
+    return Arcs(group_starts(tail, vertex_count), tail, head, depart, arrive).typed(), loops

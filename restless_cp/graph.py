@@ -240,6 +240,7 @@ class TemporalGraph:
         if state.pop("_version", 1) > _PICKLE_VERSION:
             raise InputError("this graph was pickled by a later release; upgrade restless-cp")
         state.pop("_last_tick", None)  # The first release pickled this cache too.
+        state["_arcs"] = state["_arcs"].typed()
         self._network = Network(*(state.pop(f"_{name}") for name in _PICKLED))
         vars(self).update(state)
 

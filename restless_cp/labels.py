@@ -34,6 +34,11 @@ class Labels:
         values = self._values
         return tuple(values.tolist() if isinstance(values, np.ndarray) else values)
 
+    def name(self, number: int) -> Any:
+        """One label, without listing them all."""
+        values = self._values
+        return values.item(number) if isinstance(values, np.ndarray) else values[number]
+
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
         return {name: number for number, name in enumerate(self.names)}
@@ -64,7 +69,11 @@ class Labels:
 
     def find(self, label: object) -> int | None:
         """A label's number. 1157 and "1157" find each other unless both exist."""
-        for spelling in spellings(label):
+        if (
+            number := self._exactly(int(label) if isinstance(label, np.integer) else label)
+        ) is not None:
+            return number
+        for spelling in spellings(label)[1:]:
             if (number := self._exactly(spelling)) is not None:
                 return number
         return None

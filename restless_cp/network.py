@@ -66,12 +66,13 @@ class Network:
 
     def own_label(self, label: object, role: str = "vertex") -> Hashable:
         """The graph's own spelling of a label."""
-        return self.labels.names[self.labels.number(label, role)]
+        return self.labels.name(self.labels.number(label, role))
 
     def hop(self, arc: int) -> Hop:
-        arcs, names, time = self.arcs, self.labels.names, self.clock.time
-        depart, arrive = time(int(arcs.depart[arc])), time(int(arcs.arrive[arc]))
-        return Hop(names[arcs.tail[arc]], names[arcs.head[arc]], depart, arrive)
+        arcs, name, time = self.arcs, self.labels.name, self.clock.time
+        depart = time(arcs.depart.item(arc))
+        arrive = time(arcs.arrive.item(arc)) if self.has_travel_times else depart
+        return Hop(name(arcs.tail.item(arc)), name(arcs.head.item(arc)), depart, arrive)
 
     def contact_arcs(self) -> Array:
         """One arc for each contact, in order of time."""

@@ -21,7 +21,7 @@ from restless_cp.time.values import is_infinite
 class Rules:
     """Everything about a query but its two ends."""
 
-    max_wait: Array  # Ticks, per vertex.
+    max_wait: Array  # Ticks: one entry for all the vertices, or one for each.
     strict: bool
     max_hops: int | None
     start: int
@@ -40,7 +40,7 @@ class Query:
 def max_waits(network: Network, delta: Delta, ends: tuple[int, ...]) -> Array:
     labels, clock = network.labels, network.clock
     if not hasattr(delta, "items"):
-        return np.full(len(labels), clock.wait_ticks(delta), np.int64)
+        return np.array([clock.wait_ticks(delta)], np.int64)
     waits = np.full(len(labels), -1, np.int64)
     waits[list(ends)] = 0  # Nobody waits at the two ends, so they need no entry.
     known: dict[tuple[type, str], int] = {}

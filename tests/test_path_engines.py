@@ -7,8 +7,8 @@ import pytest
 from samples import WALK_ONLY, random_query
 
 import restless_cp as rc
+from fpt.core.costs import OBJECTIVES
 from restless_cp.engines.table import engine_names
-from restless_cp.paths.objectives import OBJECTIVES
 
 every_engine = pytest.mark.parametrize("engine", ["auto", *engine_names("path")])
 

@@ -3,7 +3,7 @@ import pytest
 from samples import WALK_ONLY, pigeonhole, random_query
 
 import restless_cp as rc
-from restless_cp.paths.objectives import OBJECTIVES
+from fpt.core.costs import OBJECTIVES
 
 
 def expected_reach(contacts, directed, graph, rules, backward, walks=False):

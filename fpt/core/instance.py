@@ -18,7 +18,7 @@ class Instance(NamedTuple):
     head: Array
     depart: Array
     arrive: Array
-    max_wait: Array  # One per vertex.
+    max_wait: Array  # One per vertex. Only the sweeps also take one for all.
     min_wait: int
     max_hops: int
     source: int
@@ -26,7 +26,7 @@ class Instance(NamedTuple):
 
     @property
     def vertex_count(self) -> int:
-        return len(self.max_wait)
+        return len(self.first) - 1
 
     @property
     def arc_count(self) -> int:
@@ -76,25 +76,50 @@ def make_instance(
     )
 
 
-def restrict(instance: Instance, arcs: Array) -> Derived:
-    """Keep these arcs, given in ascending order, and renumber the vertices that remain."""
-    tail, head, depart = instance.tail[arcs], instance.head[arcs], instance.depart[arcs]
-    used = np.zeros(instance.vertex_count, np.bool_)
-    used[tail] = used[head] = used[instance.source] = True
-    has_target = instance.target != NO_TARGET
-    used[instance.target] |= has_target
-    number = np.cumsum(used, dtype=np.int32) - np.int32(1)
-    max_wait = instance.max_wait[used]
-    tail = number[tail]
-    smaller = instance._replace(
-        first=group_starts(tail, len(max_wait)),
-        tail=tail,
-        head=number[head],
+def keeping(instance: Instance, arcs: Array) -> Instance:
+    """Keep these arcs, given in ascending order, and all the vertices."""
+    depart = instance.depart[arcs]
+    return instance._replace(
+        first=np.searchsorted(arcs, instance.first),
+        tail=instance.tail[arcs],
+        head=instance.head[arcs],
         depart=depart,
         arrive=depart if instance.arrive is instance.depart else instance.arrive[arcs],
-        max_wait=max_wait,
-        source=int(number[instance.source]),
-        target=int(number[instance.target]) if has_target else NO_TARGET,
+    )
+
+
+def _vertices_of(instance: Instance, tail: Array, head: Array) -> Array:
+    ends = [instance.source, *([] if instance.target == NO_TARGET else [instance.target])]
+    if 16 * len(tail) < instance.vertex_count:
+        return np.unique(np.concatenate([tail, head, ends]))
+    used = np.zeros(instance.vertex_count, np.bool_)
+    used[tail] = used[head] = used[ends] = True
+    return np.flatnonzero(used)
+
+
+def restrict(instance: Instance, arcs: Array) -> Derived:
+    """Keep these arcs, given in ascending order, and renumber the vertices that remain.
+
+    The cost is that of what is kept, however large the instance is.
+    """
+    tail, head, depart = instance.tail[arcs], instance.head[arcs], instance.depart[arcs]
+    vertices = _vertices_of(instance, tail, head)
+    if 16 * len(tail) < instance.vertex_count:
+        tail, head = np.searchsorted(vertices, [tail, head]).astype(np.int32)
+    elif len(vertices) < instance.vertex_count:
+        number = np.empty(instance.vertex_count, np.int32)
+        number[vertices] = np.arange(len(vertices), dtype=np.int32)
+        tail, head = number[tail], number[head]
+    source, target = np.searchsorted(vertices, [instance.source, instance.target]).tolist()
+    smaller = instance._replace(
+        first=group_starts(tail, len(vertices)),
+        tail=tail,
+        head=head,
+        depart=depart,
+        arrive=depart if instance.arrive is instance.depart else instance.arrive[arcs],
+        max_wait=instance.max_wait.take(vertices, mode="clip"),
+        source=source,
+        target=NO_TARGET if instance.target == NO_TARGET else target,
     )
     return Derived(smaller, arcs.astype(np.int32, copy=False))
 

@@ -4,7 +4,7 @@ import logging
 import sys
 import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -19,6 +19,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 as_int: Any = np.int64
 """Widens an array entry in a kernel, so that its callees are compiled for one type only."""
+
+unsigned: Any = np.uint64
+"""Marks an index in a hot loop as not negative, which spares the code that wraps it round."""
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
@@ -47,20 +50,39 @@ def _fingerprint(module: str) -> int:
     return checksum
 
 
-def kernel(function: Function) -> Function:
-    """Compile with Numba, without the GIL, and cache on disk wherever that is possible."""
+def _compiled(function: Function, **options: bool) -> Function:
     # Numba keeps a cached caller when only a callee in another file has changed. The cache
     # file is named after the function, so a fingerprint in the name rules that out.
     function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
+    compiler = partial(
+        numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, compiler(cache=True)(function))
     except RuntimeError:  # No writable cache folder.
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, compiler()(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba, without the GIL, and cache on disk wherever that is possible."""
+    return _compiled(function, _nrt=True)
+
+
+def lean(function: Function) -> Function:
+    """A kernel that makes no array. It counts no references, so its helpers cost nothing."""
+    return _compiled(function, _nrt=False)
 
 
 def inline(function: Function) -> Function:
-    """A small helper that is compiled into each kernel that calls it."""
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+    """A helper that makes no array, and is compiled into each kernel that calls it."""
+    compiler = numba.njit(
+        forceinline=True,
+        error_model="numpy",
+        no_cfunc_wrapper=True,
+        no_cpython_wrapper=True,
+        _nrt=False,
+    )
+    return cast(Function, compiler(function))
 
 
 @intrinsic

@@ -101,3 +101,12 @@ def distinct_rows(*tables: list[Array]) -> list[Array]:
 def group_starts(sorted_keys: Array, groups: int) -> Array:
     """Key `k` occupies `starts[k]:starts[k + 1]` of the sorted keys."""
     return np.searchsorted(sorted_keys, np.arange(groups + 1, dtype=sorted_keys.dtype))
+
+
+def ascending(distinct: Array, limit: int) -> Array:
+    """A sorted copy of distinct integers below the limit."""
+    if 32 * len(distinct) < limit:
+        return np.sort(distinct)
+    present = np.zeros(limit, np.bool_)
+    present[distinct] = True
+    return np.flatnonzero(present)

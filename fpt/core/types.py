@@ -1,6 +1,6 @@
 """Names shared by all the algorithms. Importing this module does not import Numba."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy.typing as npt
 
@@ -8,6 +8,14 @@ Array = npt.NDArray[Any]
 
 UNLIMITED = 2**30
 """A hop count that stands for "no limit" and for "cannot be reached"."""
+
+
+class Scope(NamedTuple):
+    """The part of a graph that a query may use."""
+
+    start: int  # The earliest first departure.
+    end: int  # The latest arrival.
+    avoid: Array
 
 
 class Stopped(Exception):

@@ -1,226 +1,252 @@
-"""Depth-first search for a restless path that learns why it failed.
+"""Depth-first search from an arc back to the source, which learns why it fails.
 
-A state is a range of arcs that may be taken next. When a state fails, the vertices of the
-path that blocked it are stored as a nogood: it fails again whenever they are all on the path.
+It runs in the mirror image, so the source is its goal whichever arc it starts from, and what one
+search learns serves all. A state is a range of arcs that may be taken next. When a state fails,
+the vertices of the path that blocked it are stored as a nogood: it fails again whenever they are
+all on the path. When it succeeds, it remembers the path that it joined.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fpt.core.instance import Instance
-from fpt.core.jit import inline, kernel, stopped
-from fpt.core.ordering import run_starts, sort_order
+from fpt.core.jit import inline, stopped
 from fpt.core.types import UNLIMITED, Array
-from fpt.core.walks import windows
+from fpt.search.forest import HOPS, PARENT, START, VERTEX, Forest
 
-FOUND, REFUTED, PAUSED, FULL = 0, 1, 2, 3
+FOUND, REFUTED, PAUSED, FULL = range(4)
 
-# A nogood is a run of the pool: these fields, then its vertices.
-_OLDER, _HOPS, _SIZE, _FIELDS = 0, 1, 2, 3
+# A nogood is a run of the pool: these fields, then its vertices. It holds for paths of at most so
+# many more hops whose start has at most this rank.
+OLDER, MOST_HOPS, LAST_START, SIZE, FIELDS = range(5)
 _KEPT_PER_STATE = 64
-_POOL_SIZE = 2**25  # Pages that are never written cost nothing.
+POOL_SIZE = 2**24  # Pages that are never written cost nothing.
 # Entries of `Memory.counters`.
-POOL_END, WORK, PATH_LENGTH = 0, 1, 2
+POOL_END, WORK, DEPTH, JOINED, _TOP = range(5)
+# Columns of `Memory.frames`.
+TAKEN, _CURSOR, _TIER, _NEXT_TIER, _FIRST_BLOCKER, _FAILS_WITHIN, _FAILS_UNTIL, _ID, _OLDEST = (
+    range(9)
+)
 
 
 class Space(NamedTuple):
-    """The states of an instance."""
+    """The arcs and states of the mirror image."""
 
     tail: Array
     head: Array
     state: Array  # The state that each arc leads to.
+    hops: Array  # Per arc, a lower bound on the hops to the goal, itself included.
+    start: Array  # Per arc, a lower bound on the rank of the start.
+    rank: Array  # Per arc; lower ranks are tried first, and UNLIMITED ones are deleted.
     low: Array  # The arcs out of a state are low[state]:high[state].
     high: Array
-    distance: Array  # Per arc, a lower bound on the hops to the target, itself included.
-    rank: Array  # Per arc; lower ranks are tried first.
-    target: int
+    newest: Array  # Per state, its first nogood in the pool, or 0.
+    dead: Array  # Per state, whether it fails on any path.
+    way: Array  # Per state, the forest's node of a path from it, or -1.
+    goal: int
 
 
 class Memory(NamedTuple):
-    """What the search has learnt, and its stack."""
+    """The nogoods, and the stack."""
 
-    newest: Array  # Per state, its first nogood in the pool, or 0.
-    dead: Array  # Per state, whether it fails on any path.
     pool: Array
     counters: Array
     on_path: Array
     mark: Array  # Per vertex, the last frame that listed it as a blocker.
     blockers: Array
-    path: Array  # This and the following have one entry per depth.
-    cursor: Array
-    tier: Array
-    next_tier: Array
-    first_blocker: Array
-    fails_within: Array
-    frame: Array
+    frames: Array
 
 
-def make_space(instance: Instance, distance: Array) -> Space:
-    low, high = windows(instance)
-    order = sort_order(low, high)
-    fresh = run_starts(low[order], high[order], instance.head[order])
-    state = np.empty_like(low)
-    state[order] = np.cumsum(fresh) - 1
-    chosen = order[fresh]
-    return Space(
-        instance.tail,
-        instance.head,
-        state,
-        low[chosen],
-        high[chosen],
-        distance,
-        distance.copy(),
-        instance.target,
-    )
-
-
-def make_memory(space: Space, vertex_count: int, pool_size: int = _POOL_SIZE) -> Memory:
-    def per_depth(dtype: type = np.int32) -> Array:
-        return np.zeros(vertex_count + 1, dtype)
-
+def make_memory(vertex_count: int) -> Memory:
     return Memory(
-        newest=np.zeros(len(space.low), np.int32),
-        dead=np.zeros(len(space.low), np.bool_),
-        pool=np.empty(max(pool_size, vertex_count + _FIELDS + 1), np.int32),
-        counters=np.array([1, 0, 0], np.int64),
-        on_path=per_depth(np.bool_),
-        mark=per_depth(np.int64),
-        blockers=np.empty(min((vertex_count + 2) ** 2, _POOL_SIZE + 2 * vertex_count), np.int32),
-        path=per_depth(),
-        cursor=per_depth(),
-        tier=per_depth(),
-        next_tier=per_depth(),
-        first_blocker=per_depth(),
-        fails_within=per_depth(),
-        frame=per_depth(np.int64),
+        pool=np.empty(max(POOL_SIZE, vertex_count + FIELDS + 1), np.int32),
+        counters=np.array([1, 0, 0, 0, 0], np.int64),
+        on_path=np.zeros(vertex_count, np.bool_),
+        mark=np.zeros(vertex_count, np.int64),
+        blockers=np.empty(min((vertex_count + 2) ** 2, 2**25 + 2 * vertex_count), np.int32),
+        frames=np.empty((vertex_count + 1, _OLDEST + 1), np.int64),
     )
 
 
 @inline
-def _matching_nogood(newest: Array, pool: Array, on_path: Array, state: int, hops: int) -> int:
-    """A nogood that makes this state fail with `hops` left, or 0. It moves to the front."""
+def _matching_nogood(space: Space, memory: Memory, state: int, hops: int, start: int) -> int:
+    """A nogood that makes this state fail within these limits, or 0. It moves to the front."""
+    pool, newest = memory.pool, space.newest
     newer, nogood, tried = 0, newest[state], 0
     while nogood:
-        if pool[nogood + _HOPS] >= hops:
-            index, end = nogood + _FIELDS, nogood + _FIELDS + pool[nogood + _SIZE]
-            while index < end and on_path[pool[index]]:
+        if pool[nogood + MOST_HOPS] >= hops and pool[nogood + LAST_START] >= start:
+            index, end = nogood + FIELDS, nogood + FIELDS + pool[nogood + SIZE]
+            while index < end and memory.on_path[pool[index]]:
                 index += 1
             if index == end:
                 if newer:
-                    pool[newer + _OLDER] = pool[nogood + _OLDER]
-                    pool[nogood + _OLDER] = newest[state]
+                    pool[newer + OLDER] = pool[nogood + OLDER]
+                    pool[nogood + OLDER] = newest[state]
                     newest[state] = nogood
                 break
         tried += 1
         if tried == _KEPT_PER_STATE:
-            pool[nogood + _OLDER] = 0
-        newer, nogood = nogood, pool[nogood + _OLDER]
+            pool[nogood + OLDER] = 0
+        newer, nogood = nogood, pool[nogood + OLDER]
+    memory.counters[WORK] += tried >> 2
     return nogood
 
 
-@kernel
-def descend(
-    space: Space, memory: Memory, root: int, max_hops: int, work_limit: int, stop: Array
-) -> int:
-    """Search for a path that starts with the arc `root`, until the work counter hits its limit.
+@inline
+def _is_clear(
+    forest: Forest, memory: Memory, node: int, oldest: int, hops: int, start: int
+) -> bool:
+    """Whether a known path fits the limits and misses ours, none of whose vertices is older."""
+    nodes = forest.nodes
+    if node < 0 or nodes[node, HOPS] > hops or nodes[node, START] > start:
+        return False
+    steps = 0
+    while node >= oldest and not memory.on_path[nodes[node, VERTEX]]:
+        node, steps = nodes[node, PARENT], steps + 1
+    memory.counters[WORK] += steps >> 4
+    return node < oldest
 
-    After FOUND the path is at the start of `memory.path`. FULL means that the stack is.
+
+@inline
+def _open(space: Space, memory: Memory, depth: int, oldest: int) -> None:
+    frames, arc = memory.frames, memory.frames[depth, TAKEN]
+    memory.on_path[space.head[arc]] = True
+    frames[depth, _CURSOR] = space.high[space.state[arc]]
+    frames[depth, _TIER], frames[depth, _NEXT_TIER] = -1, -1
+    frames[depth, _FAILS_WITHIN] = frames[depth, _FAILS_UNTIL] = UNLIMITED
+    frames[depth, _FIRST_BLOCKER] = memory.counters[_TOP]
+    frames[depth, _ID], frames[depth, _OLDEST] = memory.counters[WORK], oldest
+
+
+@inline
+def _block(memory: Memory, depth: int, vertex: int) -> None:
+    if memory.mark[vertex] != memory.frames[depth, _ID]:
+        memory.mark[vertex] = memory.frames[depth, _ID]
+        memory.blockers[memory.counters[_TOP]] = vertex
+        memory.counters[_TOP] += 1
+
+
+@inline
+def _close(space: Space, memory: Memory, depth: int) -> int:
+    """The frame has no arc left, so its blockers become a nogood."""
+    pool, counters, frames = memory.pool, memory.counters, memory.frames
+    arc, top = frames[depth, TAKEN], counters[_TOP]
+    state, size = space.state[arc], top - frames[depth, _FIRST_BLOCKER]
+    if counters[POOL_END] + FIELDS + size > len(pool):
+        for other in range(len(space.newest)):
+            space.newest[other] = 0  # Forgetting costs time, never an answer.
+        counters[POOL_END] = 1
+    nogood, hops, start = (
+        counters[POOL_END],
+        frames[depth, _FAILS_WITHIN],
+        frames[depth, _FAILS_UNTIL],
+    )
+    pool[nogood + OLDER], space.newest[state] = space.newest[state], nogood
+    pool[nogood + MOST_HOPS], pool[nogood + LAST_START], pool[nogood + SIZE] = hops, start, size
+    for index in range(size):
+        pool[nogood + FIELDS + index] = memory.blockers[top - 1 - index]
+    counters[POOL_END] += FIELDS + size
+    space.dead[state] = size == 0 and min(hops, start) == UNLIMITED
+    memory.on_path[space.head[arc]] = False
+    counters[_TOP] = top - size
+    for index in range(frames[depth - 1, _FIRST_BLOCKER] if depth else top, top - size):
+        memory.mark[memory.blockers[index]] = frames[depth - 1, _ID]
+    return nogood
+
+
+@inline
+def _blame(space: Space, memory: Memory, depth: int, nogood: int) -> None:
+    """An arc out of this frame has failed by the nogood, so the frame inherits its reasons."""
+    pool, frames = memory.pool, memory.frames
+    if pool[nogood + MOST_HOPS] < frames[depth, _FAILS_WITHIN]:
+        frames[depth, _FAILS_WITHIN] = pool[nogood + MOST_HOPS] + 1
+    frames[depth, _FAILS_UNTIL] = min(frames[depth, _FAILS_UNTIL], pool[nogood + LAST_START])
+    here = space.head[frames[depth, TAKEN]]
+    for index in range(nogood + FIELDS, nogood + FIELDS + pool[nogood + SIZE]):
+        if pool[index] != here:
+            _block(memory, depth, pool[index])
+
+
+@inline
+def _next_arc(space: Space, memory: Memory, depth: int, hops: int, start: int) -> int:
+    """The frame's next arc, or -1. The window is scanned once per rank, which spares sorting it."""
+    frames, rank = memory.frames, space.rank
+    state = space.state[frames[depth, TAKEN]]
+    low, high = space.low[state], space.high[state]
+    place, tier, next_tier = frames[depth, _CURSOR], frames[depth, _TIER], frames[depth, _NEXT_TIER]
+    arc = -1
+    while arc < 0 and (place < high or next_tier < UNLIMITED):
+        if place == high:
+            place, tier, next_tier = low, next_tier, UNLIMITED
+            memory.counters[WORK] += (high - low) >> 3
+            continue
+        if rank[place] > tier:
+            next_tier = min(next_tier, rank[place])
+        elif rank[place] == tier and not space.dead[space.state[place]]:
+            if space.hops[place] > hops:
+                frames[depth, _FAILS_WITHIN] = min(
+                    frames[depth, _FAILS_WITHIN], space.hops[place] - 1
+                )
+            elif space.start[place] > start:
+                frames[depth, _FAILS_UNTIL] = min(
+                    frames[depth, _FAILS_UNTIL], space.start[place] - 1
+                )
+            elif memory.on_path[space.head[place]]:
+                _block(memory, depth, space.head[place])
+            else:
+                arc = place
+        place += 1
+    frames[depth, _CURSOR], frames[depth, _TIER], frames[depth, _NEXT_TIER] = place, tier, next_tier
+    return arc
+
+
+@inline
+def descend(
+    space: Space,
+    memory: Memory,
+    forest: Forest,
+    root: int,
+    max_hops: int,
+    start: int,
+    work: int,
+    stop: Array,
+) -> int:
+    """Search for a way from the arc `root` to the goal, for about this much work.
+
+    After FOUND the way is the arcs TAKEN down to DEPTH, and then the forest's path JOINED.
+    FULL means that the stack is.
     """
-    head, state_of, distance, rank = space.head, space.state, space.distance, space.rank
-    newest, dead, pool, on_path = memory.newest, memory.dead, memory.pool, memory.on_path
-    mark, blockers, path, frame = memory.mark, memory.blockers, memory.path, memory.frame
-    cursor, tier, next_tier = memory.cursor, memory.tier, memory.next_tier
-    first_blocker, fails_within = memory.first_blocker, memory.fails_within
-    pool_end, work = memory.counters[POOL_END], memory.counters[WORK]
-    limited = max_hops < UNLIMITED
-    on_path[space.tail[root]] = True
-    depth, top, arc, outcome = -1, 0, root, PAUSED
+    counters, frames = memory.counters, memory.frames
+    work_limit, per_hop = counters[WORK] + work, max_hops < UNLIMITED
+    memory.on_path[space.tail[root]], counters[_TOP] = True, 0
+    depth, arc, outcome = -1, root, PAUSED
     while True:
-        # Try `arc`: it ends the search, fails by a nogood, or opens a frame.
-        work += 1
-        nogood = 0
-        if arc >= 0:
-            path[depth + 1] = arc
-            if head[arc] == space.target:
-                memory.counters[PATH_LENGTH] = depth + 2
-                outcome = FOUND
-                break
-            state = state_of[arc]
-            nogood = _matching_nogood(
-                newest, pool, on_path, state, max_hops - depth - 2 if limited else 0
-            )
+        counters[WORK] += 1
+        if arc < 0:
+            nogood = _close(space, memory, depth)
+            depth -= 1
+        else:
+            frames[depth + 1, TAKEN], state = arc, space.state[arc]
+            hops, arrived = max_hops - (depth + 2) * per_hop, space.head[arc] == space.goal
+            nogood = 0 if arrived else _matching_nogood(space, memory, state, hops, start)
             if not nogood:
-                if work > work_limit or stopped(stop):
+                oldest = forest.oldest[space.tail[arc]]
+                oldest = min(oldest, frames[depth, _OLDEST]) if depth >= 0 else oldest
+                if arrived or _is_clear(forest, memory, space.way[state], oldest, hops, start):
+                    counters[DEPTH], counters[JOINED] = depth + 1, space.way[state]
+                    outcome = FOUND
+                    break
+                if counters[WORK] > work_limit or stopped(stop):
                     break
                 depth += 1
-                on_path[head[arc]] = True
-                cursor[depth], tier[depth], next_tier[depth] = space.low[state], -1, UNLIMITED
-                first_blocker[depth], fails_within[depth], frame[depth] = top, UNLIMITED, work
-        else:
-            # The frame has no arc left: its blockers become a nogood.
-            state, size = state_of[path[depth]], top - first_blocker[depth]
-            if pool_end + _FIELDS + size > len(pool):
-                newest[:] = 0  # Forgetting costs time, never an answer.
-                pool_end = 1
-            nogood = pool_end
-            pool[nogood + _OLDER], newest[state] = newest[state], nogood
-            pool[nogood + _HOPS], pool[nogood + _SIZE] = fails_within[depth], size
-            for index in range(size):
-                pool[nogood + _FIELDS + index] = blockers[top - 1 - index]
-            pool_end += _FIELDS + size
-            dead[state] = size == 0 and fails_within[depth] == UNLIMITED
-            on_path[head[path[depth]]] = False
-            top = first_blocker[depth]
-            depth -= 1
-            if depth >= 0:
-                for index in range(first_blocker[depth], top):
-                    mark[blockers[index]] = frame[depth]
-        if depth < 0:
-            outcome = REFUTED
+                _open(space, memory, depth, oldest)
+        if depth < 0 or counters[_TOP] + depth + 2 > len(memory.blockers):
+            outcome = REFUTED if depth < 0 else FULL
             break
-        if top + depth + 2 > len(blockers):
-            outcome = FULL
-            break
-
-        here, state = head[path[depth]], state_of[path[depth]]
         if nogood:
-            if pool[nogood + _HOPS] < fails_within[depth]:
-                fails_within[depth] = pool[nogood + _HOPS] + 1
-            for index in range(nogood + _FIELDS, nogood + _FIELDS + pool[nogood + _SIZE]):
-                vertex = pool[index]
-                if vertex != here and mark[vertex] != frame[depth]:
-                    mark[vertex], blockers[top] = frame[depth], vertex
-                    top += 1
-
-        # Pick the next arc. The window is scanned once per rank, which spares sorting it.
-        arc, position = -1, cursor[depth]
-        while arc < 0:
-            if position == space.high[state]:
-                if next_tier[depth] == UNLIMITED:
-                    break
-                position, tier[depth], next_tier[depth] = (
-                    space.low[state],
-                    next_tier[depth],
-                    UNLIMITED,
-                )
-                work += (space.high[state] - position) >> 3
-            if rank[position] > tier[depth]:
-                next_tier[depth] = min(next_tier[depth], rank[position])
-            elif rank[position] == tier[depth] and not dead[state_of[position]]:
-                vertex = head[position]
-                if limited and depth + 1 + distance[position] > max_hops:
-                    fails_within[depth] = min(fails_within[depth], distance[position] - 1)
-                elif not on_path[vertex]:
-                    arc = position
-                elif mark[vertex] != frame[depth]:
-                    mark[vertex], blockers[top] = frame[depth], vertex
-                    top += 1
-            position += 1
-        cursor[depth] = position
-
-    on_path[space.tail[root]] = False
+            _blame(space, memory, depth, nogood)
+        arc = _next_arc(space, memory, depth, max_hops - (depth + 1) * per_hop, start)
+    memory.on_path[space.tail[root]] = False
     for level in range(depth + 1):
-        on_path[head[path[level]]] = False
-    memory.counters[POOL_END], memory.counters[WORK] = pool_end, work
+        memory.on_path[space.head[frames[level, TAKEN]]] = False
     return outcome

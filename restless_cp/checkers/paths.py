@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 import numpy.typing as npt
 
+from restless_cp.checkers.compiling import compiled
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import Delta, RuleKeywords, Vertex, spelled_out
@@ -17,28 +18,69 @@ from restless_cp.results import Check
 Array = npt.NDArray[Any]
 
 
-def _hop_faults(
-    query: Query, arcs: Array, parent: Array, backward: bool
-) -> Iterable[tuple[str, Array, str]]:
-    """For each rule about a hop and the one before it: its name, who breaks it, and how."""
-    table, rules = query.network.arcs, query.rules
-    near, far = (table.head, table.tail) if backward else (table.tail, table.head)
-    inner, before = parent >= 0, arcs[parent]
-    earlier, later = (arcs, before) if backward else (before, arcs)
-    wait = table.depart[later] - table.arrive[earlier]
-    yield "source", ~inner & (near[arcs] != query.source), "does not leave the source"
-    yield "chain", inner & (near[arcs] != far[before]), "does not start where the hop before ends"
-    yield "order", inner & (wait < 0), "departs before the hop before it arrives"
-    yield "strict", inner & (wait == 0) & rules.strict, "does not wait, but the path must be strict"
-    yield "delta", inner & (wait > rules.max_wait[near[arcs]]), "waits longer than delta"
-    yield "start", table.depart[arcs] < rules.start, "departs before the start"
-    yield "end", table.arrive[arcs] > rules.end, "arrives after the end"
-    if avoid := list(rules.avoid):
-        yield (
-            "avoid",
-            np.isin(near[arcs], avoid) | np.isin(far[arcs], avoid),
-            "uses an avoided vertex",
+_RULES = {
+    "source": "does not leave the source",
+    "chain": "does not start where the hop before ends",
+    "order": "departs before the hop before it arrives",
+    "strict": "does not wait, but the path must be strict",
+    "delta": "waits longer than delta",
+    "start": "departs before the start",
+    "end": "arrives after the end",
+    "avoid": "uses an avoided vertex",
+    "repeat": "returns to a vertex that the path has visited",
+    "max_hops": "is one more than the {} allowed",
+}
+_WORTH_COMPILING = 20_000
+_hops_checked = 0
+_wide: Any = np.int64
+
+
+def _first_fault(
+    table: tuple[Array, Array, Array, Array],
+    arcs: Array,
+    parent: Array,
+    max_wait: Array,
+    avoid: Array,
+    limits: tuple[int, int, int, int],
+    strict: bool,
+    backward: bool,
+) -> tuple[int, int]:
+    """The first broken rule and a node that breaks it, or node -1. Rule -1 is a bad arc."""
+    (near, far, depart, arrive), (source, start, end, max_hops) = table, limits
+    child, sibling = np.full(len(arcs) + 1, -1), np.full(len(arcs), -1)
+    for node in range(len(arcs) - 1, -1, -1):
+        if not (0 <= arcs[node] < len(near) and -1 <= parent[node] < node):
+            return -1, node
+        sibling[node], child[parent[node]] = child[parent[node]], node
+    visits, fault, node, hops = {source: 1}, (99, -1), -1, 0
+    for vertex in avoid:
+        visits[vertex] = -len(arcs) - 1
+    while node >= 0 or child[node] >= 0:
+        if child[node] < 0:
+            visits[_wide(far[arcs[node]])] -= 1
+            node, hops = parent[node], hops - 1
+            continue
+        above, node, hops = node, child[node], hops + 1
+        child[above], arc, before, inner = sibling[node], arcs[node], arcs[above], above >= 0
+        here, there = _wide(near[arc]), _wide(far[arc])
+        wait = depart[before] - arrive[arc] if backward else depart[arc] - arrive[before]
+        visits[there] = visits[there] + 1 if there in visits else 1
+        broken = (
+            not inner and here != source,
+            inner and here != far[before],
+            inner and wait < 0,
+            inner and wait == 0 and strict,
+            inner and wait > max_wait[min(here, len(max_wait) - 1)],
+            depart[arc] < start,
+            arrive[arc] > end,
+            visits[there] < 0 or visits[source] < 0,
+            visits[there] > 1,
+            hops == max_hops + 1,
         )
+        for rule in range(len(broken)):
+            if broken[rule] and rule < fault[0]:
+                fault = rule, node
+    return fault
 
 
 def check_tree(query: Query, arcs: Array, parent: Array, backward: bool = False) -> Check:
@@ -46,36 +88,28 @@ def check_tree(query: Query, arcs: Array, parent: Array, backward: bool = False)
 
     With `backward`, the paths end at the source and `parent` is the next hop.
     """
-    table = query.network.arcs
-    if ((arcs < 0) | (arcs >= len(table.tail)) | (parent >= np.arange(len(arcs)))).any():
+    global _hops_checked
+    _hops_checked += len(arcs)
+    (_, tail, head, depart, arrive), rules = query.network.arcs, query.rules
+    most = len(arcs) if rules.max_hops is None else min(rules.max_hops, len(arcs))
+    rule, node = (compiled(_first_fault) if _hops_checked > _WORTH_COMPILING else _first_fault)(
+        (head, tail, depart, arrive) if backward else (tail, head, depart, arrive),
+        arcs.astype(np.int64),
+        parent.astype(np.int64),
+        rules.max_wait,
+        np.array(list(rules.avoid), np.int64),
+        (query.source, rules.start, rules.end, most),
+        rules.strict,
+        backward,
+    )
+    if node < 0:
+        return Check()
+    if rule < 0:
         return Check(False, "contact", "a hop is not a contact of the graph")
-
-    def rejected(rule: str, node: int, how: str) -> Check:
-        u, v, depart, _ = query.network.hop(int(arcs[node]))
-        return Check(False, rule, f"the hop from {quoted(u)} to {quoted(v)} at {depart} {how}")
-
-    for rule, broken, how in _hop_faults(query, arcs, parent, backward):
-        if broken.any():
-            return rejected(rule, int(np.argmax(broken)), how)
-
-    children: list[list[int]] = [[] for _ in range(len(arcs) + 1)]
-    for node, above in enumerate(parent.tolist()):
-        children[above].append(node)
-    vertex = (table.tail if backward else table.head)[arcs].tolist()
-    most = len(arcs) if query.rules.max_hops is None else query.rules.max_hops
-    on_path, pending = {query.source}, children[-1]
-    while pending:
-        node = pending.pop()
-        if node < 0:
-            on_path.remove(vertex[~node])
-        elif vertex[node] in on_path:
-            return rejected("repeat", node, "returns to a vertex that the path has visited")
-        elif len(on_path) > most:
-            return rejected("max_hops", node, f"is one more than the {most} allowed")
-        else:
-            on_path.add(vertex[node])
-            pending += [~node, *children[node]]
-    return Check()
+    (name, how), (u, v, time, _) = list(_RULES.items())[rule], query.network.hop(int(arcs[node]))
+    return Check(
+        False, name, f"the hop from {quoted(u)} to {quoted(v)} at {time} {how.format(most)}"
+    )
 
 
 def check_arcs(query: Query, arcs: Sequence[int]) -> Check:

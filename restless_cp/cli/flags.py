@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
+from fpt.core.costs import OBJECTIVES
 from restless_cp.engines.table import PROBLEMS, engine_names
 from restless_cp.keywords import RuleKeywords, definitions
-from restless_cp.paths.objectives import OBJECTIVES
 
 Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fpt.core.instance import Instance
+from fpt.search.rounds import load_kernels
 from restless_cp.engines.paths import Decision
 from restless_cp.engines.table import ENGINES, find_engine
 from restless_cp.runtime.calls import call
@@ -32,10 +33,15 @@ def _named(name: str, instance: Instance, limits: Limits) -> tuple[str, Decision
 
 
 def _load_search(_nothing: None, control: Control) -> None:
-    from fpt.search.rounds import load_kernels
 
     load_kernels(control.stop)
     _search_is_loaded.set()
+
+
+def load_search(limits: Limits) -> None:
+    """A head start is for searching, not for loading. Raises `Halt`."""
+    if not limits.isolated and not _search_is_loaded.is_set():
+        call(_load_search, None, limits)
 
 
 def _measure(instance: Instance, control: Control) -> "Parameters":
@@ -60,9 +66,12 @@ def _attempt(decide: Decider, instance: Instance, limits: Limits) -> tuple[str, 
         return halt
 
 
+def beside_search(instance: Instance, limits: Limits) -> tuple[str, Decision]:
+    return _named("sat", instance, limits)
+
+
 def _auto(instance: Instance, limits: Limits) -> tuple[str, Decision]:
-    if not limits.isolated and not _search_is_loaded.is_set():
-        call(_load_search, None, limits)  # The head start is for searching, not for loading.
+    load_search(limits)
     lanes: list[tuple[str, Decider, float]] = [
         ("search", partial(_named, "search"), 0),
         ("sat", partial(_named, "sat"), _HEAD_START),

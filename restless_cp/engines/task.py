@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fpt.core.instance import Instance, make_instance
-from fpt.core.types import Array
+from fpt.core.instance import Instance, keeping
+from fpt.core.types import UNLIMITED, Array
+from restless_cp.arcs import Arcs
 from restless_cp.query import Query
 from restless_cp.time.clock import MAX_SPAN
 
@@ -25,16 +26,10 @@ class Task:
         """The task on the arcs where `usable` is true."""
         if usable.all():
             return self
-        old, kept = self.instance, np.flatnonzero(usable)
-        depart = old.depart[kept]
-        instance = old._replace(
-            first=np.searchsorted(kept, old.first),
-            tail=old.tail[kept],
-            head=old.head[kept],
-            depart=depart,
-            arrive=depart if old.arrive is old.depart else old.arrive[kept],
+        kept = np.flatnonzero(usable)
+        return Task(
+            keeping(self.instance, kept), kept if self.origin is None else self.origin[kept]
         )
-        return Task(instance, kept if self.origin is None else self.origin[kept])
 
     def within(self, start: int, end: int) -> "Task":
         return self.keeping((self.instance.depart >= start) & (self.instance.arrive <= end))
@@ -43,25 +38,21 @@ class Task:
         return Task(self.instance._replace(**fields), self.origin)
 
 
+def whole_instance(query: Query, arcs: Arcs | None = None) -> Instance:
+    """All the graph's arcs, with no regard to the window or `avoid`. This copies nothing."""
+    arcs, rules = arcs or query.network.arcs, query.rules
+    max_hops = UNLIMITED if rules.max_hops is None else min(rules.max_hops, UNLIMITED)
+    return Instance(*arcs, rules.max_wait, int(rules.strict), max_hops, query.source, query.target)
+
+
 def make_task(query: Query) -> Task:
-    """Apply the window and `avoid`, which is why no engine has to know about them."""
-    arcs, rules = query.network.arcs, query.rules
-    task = Task(
-        make_instance(
-            arcs.tail,
-            arcs.head,
-            arcs.depart,
-            arcs.arrive,
-            first=arcs.first,
-            max_wait=rules.max_wait,
-            source=query.source,
-            target=query.target,
-            min_wait=int(rules.strict),
-            max_hops=rules.max_hops,
-        )
+    """Apply the window and `avoid` to every arc, with no pruning by either family."""
+    arcs, rules, count = query.network.arcs, query.rules, len(query.network.labels)
+    task = Task(whole_instance(query)).changed(
+        max_wait=np.broadcast_to(rules.max_wait, count).copy()
     )
     if rules.avoid:
-        allowed = np.ones(len(rules.max_wait), np.bool_)
+        allowed = np.ones(count, np.bool_)
         allowed[list(rules.avoid)] = False
         task = task.keeping(allowed[arcs.tail] & allowed[arcs.head])
     if rules.start > 0 or rules.end < MAX_SPAN:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from itertools import combinations, pairwise
 from typing import Any
 
-from restless_cp.paths.objectives import OBJECTIVES
+from fpt.core.costs import OBJECTIVES
 from restless_cp.saving.manifest import Entry
 
 FEATURES = (

@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from fpt.core.costs import ANY
 from restless_cp.display import counted, listed, table
 from restless_cp.engines.outcome import Outcome
+from restless_cp.engines.sweeps import Sweeps
 from restless_cp.engines.table import engine_names
-from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError, printable, whole_number
 from restless_cp.fuzzing import guests
 from restless_cp.fuzzing.cases import FEATURES, LARGE, SMALL, draw_case
@@ -109,13 +108,10 @@ def _fails(outcomes: list[Outcome]) -> bool:
 
 
 def _has_walk(entry: Entry) -> bool:
-    from fpt.core.coverage import reached_by_any_walk
-
     question = question_of(entry)
     if not isinstance(question, PathQuestion):
         return False
-    instance = make_task(question.query).instance
-    return bool(reached_by_any_walk(instance, np.zeros(1, np.uint8))[instance.target])
+    return question.query.target in Sweeps(question.query).survey(ANY, Limits()).by_any_walk
 
 
 def _try(setting: _Setting, index: int, cancel: Cancel) -> tuple[Counter[str], Entry | None]:

@@ -1,17 +1,16 @@
 """The objectives, as integer costs to minimise."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from fpt.core.costs import OBJECTIVES, cost_of
 from fpt.core.instance import Instance
 from fpt.core.types import Array
 from restless_cp.arcs import Arcs
 from restless_cp.errors import InputError, quoted
 from restless_cp.time.clock import Clock
 
-OBJECTIVES = ("any", "shortest", "foremost", "latest", "fastest")
 LEAST_DELTA = "smallest_delta"  # The longest wait. It has its own function, as it takes no delta.
 
 
@@ -22,17 +21,14 @@ def require_objective(objective: str) -> str:
     return objective
 
 
-def cost_of(objective: str, hops: Any, depart: Any, arrive: Any) -> Any:
-    """The cost of a path with these hops, first departure and last arrival; or of many."""
-    costs = {"shortest": hops, "foremost": arrive, "latest": -depart, "fastest": arrive - depart}
-    return costs.get(objective, hops * 0)
-
-
 def path_cost(objective: str, instance: Instance | Arcs, arcs: list[int]) -> int:
     if objective == LEAST_DELTA:
         return int((instance.depart[arcs[1:]] - instance.arrive[arcs[:-1]]).max(initial=0))
     return cost_of(
-        objective, len(arcs), int(instance.depart[arcs[0]]), int(instance.arrive[arcs[-1]])
+        OBJECTIVES.index(objective),
+        len(arcs),
+        int(instance.depart[arcs[0]]),
+        int(instance.arrive[arcs[-1]]),
     )
 
 

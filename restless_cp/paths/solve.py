@@ -9,7 +9,9 @@ from typing import Any, Unpack
 from restless_cp.checkers.paths import check_arcs
 from restless_cp.engines.auto import decider
 from restless_cp.engines.outcome import Outcome
-from restless_cp.engines.task import make_task
+from restless_cp.engines.sweeps import Sweeps
+from restless_cp.engines.table import family_of
+from restless_cp.engines.task import Task, make_task
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import (
@@ -22,12 +24,14 @@ from restless_cp.keywords import (
     spelled_out,
 )
 from restless_cp.labels import plain_names
-from restless_cp.paths.objectives import require_objective, value_of
+from restless_cp.paths.objectives import path_cost, require_objective, value_of
 from restless_cp.paths.optimise import Optimiser
 from restless_cp.query import Query, make_query
 from restless_cp.results import Check, Result
-from restless_cp.runtime.limits import Limits, limits_of
+from restless_cp.runtime.limits import Halt, Limits, limits_of
 from restless_cp.time.clock import MAX_SPAN
+
+_CHEAP_TO_SEND = 1_000_000  # So many arcs reach a worker sooner than Numba loads here.
 
 
 @dataclass(frozen=True)
@@ -38,21 +42,46 @@ class PathQuestion:
     objective: str
     problem = "path"
 
-    def solve(self, engine: str, limits: Limits) -> Outcome:
-        query, started, decide = self.query, time.monotonic(), decider(engine)
-        outcome = Outcome(engine)
-        if query.source != query.target:
-            task = make_task(query)
+    def _task(self, engine: str, limits: Limits, outcome: Outcome) -> Task | None:
+        """What the engine is to be asked; None if the first step of `search` has settled it."""
+        query = self.query
+        # The encoders prune for themselves, or their agreement would be worth less.
+        if family_of(engine) == "encoders":
+            return make_task(query)
+        if limits.isolated and len(query.network.arcs.tail) < _CHEAP_TO_SEND:
+            return make_task(query)
+        sweeps = Sweeps(query)
+        if engine in ("auto", "search"):
+            walk = sweeps.shortest_walk(limits)
+            if not walk:
+                outcome.engine, outcome.lower = "search", math.inf
+                return None
+            if self.objective in ("any", "shortest") and check_arcs(query, walk):
+                outcome.lower = path_cost(self.objective, query.network.arcs, walk)
+                outcome.offer(walk, outcome.lower, "search")
+                return None
+        return sweeps.cut(limits)
+
+    def _solve(self, engine: str, limits: Limits) -> Outcome:
+        decide, outcome = decider(engine), Outcome(engine)
+        if self.query.source == self.query.target:
+            is_allowed = check_arcs(self.query, [])
+            return Outcome(engine, 0, 0, []) if is_allowed else Outcome(engine, lower=math.inf)
+        try:
+            task = self._task(engine, limits, outcome)
+        except Halt as halt:
+            return Outcome(engine, reason=str(halt))
+        if task is not None:
 
             def check(arcs: list[int]) -> Check:
-                return check_arcs(query, task.in_graph(arcs))
+                return check_arcs(self.query, task.in_graph(arcs))
 
             Optimiser(task, self.objective, decide, check, outcome).run(limits)
             outcome.witness = outcome.witness and task.in_graph(outcome.witness)
-        elif check_arcs(query, []):
-            outcome = Outcome(engine, lower=0, upper=0, witness=[])
-        else:
-            outcome.lower = math.inf
+        return outcome
+
+    def solve(self, engine: str, limits: Limits) -> Outcome:
+        started, outcome = time.monotonic(), self._solve(engine, limits)
         outcome.seconds = time.monotonic() - started
         return outcome
 

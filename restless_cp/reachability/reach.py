@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Unpack
 
-from fpt.core.types import Array
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.keywords import (
@@ -21,7 +20,7 @@ from restless_cp.keywords import (
 from restless_cp.labels import as_collection
 from restless_cp.paths.deltas import ascending_deltas
 from restless_cp.paths.objectives import require_objective
-from restless_cp.query import make_rules, max_waits
+from restless_cp.query import Rules, make_rules
 from restless_cp.reachability.explorer import Explorer, Findings
 from restless_cp.reachability.results import Reach, ReachTable
 from restless_cp.runtime.limits import limits_of
@@ -32,7 +31,7 @@ from restless_cp.runtime.progress import with_progress
 @dataclass(frozen=True)
 class _Setting:
     explorer: Explorer
-    waits: list[Array]  # One per delta, ascending.
+    rules: list[Rules]  # One per delta, ascending.
     limits: LimitKeywords
 
 
@@ -40,9 +39,9 @@ def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
     """Paths carry over to larger deltas, and what is out of reach carries over to smaller ones."""
     limits = replace(limits_of(setting.limits), cancelled_by=cancel)
     found, known = [], None
-    for index, waits in enumerate(setting.waits):
-        share = limits.at_most(limits.seconds_left() / (len(setting.waits) - index))
-        findings, known = setting.explorer.explore(source, waits, share, known)
+    for index, rules in enumerate(setting.rules):
+        share = limits.at_most(limits.seconds_left() / (len(setting.rules) - index))
+        findings, known = setting.explorer.explore(source, rules, share, known)
         found.append(findings)
     for larger, smaller in pairwise(reversed(found)):
         if smaller.undecided:
@@ -75,8 +74,8 @@ def reach(
     limits, given, network = limits_of(keywords), filled(PathKeywords, keywords), network_of(graph)
     vertex, objective = network.labels.number(source, "source"), given["objective"]
     rules = make_rules(network, delta, given, (vertex,))
-    explorer = Explorer(network, rules, backward, require_objective(objective), given["engine"])
-    findings, _ = explorer.explore(vertex, rules.max_wait, limits, None)
+    explorer = Explorer(network, backward, require_objective(objective), given["engine"])
+    findings, _ = explorer.explore(vertex, rules, limits)
     return Reach(graph, findings, delta, backward, objective)
 
 
@@ -115,13 +114,14 @@ def reach_many(
     ends = tuple(vertices) if len(vertices) == 1 else ()
     explorer = Explorer(
         network,
-        make_rules(network, 0, given),
         backward,
         require_objective(objective),
         given["engine"],
     )
     setting = _Setting(
-        explorer, [max_waits(network, d, ends) for d in deltas], filled(LimitKeywords, given)
+        explorer,
+        [make_rules(network, d, given, ends) for d in deltas],
+        filled(LimitKeywords, given),
     )
     finished = with_progress(
         run_jobs(_explore, setting, vertices, jobs, client), len(vertices), "source", progress

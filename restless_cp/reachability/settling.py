@@ -1,0 +1,103 @@
+"""Settling the targets that walks leave open."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from fpt.core.costs import FASTEST, LATEST, NEVER, OBJECTIVES
+from restless_cp.engines import all_targets
+from restless_cp.engines.auto import Decider, beside_search, decider, load_search
+from restless_cp.engines.outcome import Outcome
+from restless_cp.engines.table import family_of
+from restless_cp.engines.task import Task
+from restless_cp.paths.optimise import Optimiser
+from restless_cp.reachability.tally import Tally
+from restless_cp.results import Check
+from restless_cp.runtime.calls import call
+from restless_cp.runtime.limits import OUT_OF_TIME, Control, Halt, Limits
+from restless_cp.runtime.race import Race
+
+_FIRST_TURN, _GROWTH = 0.03, 5
+_FIRST_TURN_IN_A_WORKER = 3.0  # A worker that overruns is killed, and the next one has to start.
+_HEAD_START = 2.0
+
+Checker = Callable[[int, list[int]], Check]
+Verdict = tuple[str | None, float]
+"""Why targets may be left open, and the bound on the error."""
+
+
+def _all_at_once(
+    engine: Callable[[all_targets.Posed, Control], float],
+    tally: Tally,
+    objective: int,
+    limits: Limits,
+) -> Verdict:
+    to_beat = np.where(tally.lower < tally.upper, tally.upper, -NEVER)
+    try:
+        return None, call(engine, (tally.instance, objective, to_beat), limits, listener=tally.hear)
+    except Halt as halt:
+        return str(halt), 0.0
+
+
+def _one_by_one(
+    decide: Decider, seconds: float, check: Checker, tally: Tally, objective: int, limits: Limits
+) -> Verdict:
+    """Short turns that grow, so that one hard target does not starve the rest."""
+    task, reasons, error_bound = Task(tally.instance), dict[int, str](), 0.0
+    with suppress(Halt):  # Loading the engine should not use up anybody's turn.
+        decide(task.changed(target=0 if task.instance.source else 1, max_hops=0).instance, limits)
+    while pending := [v for v in tally.open_vertices().tolist() if v not in reasons]:
+        for vertex in pending:
+            if limits.expired():
+                return OUT_OF_TIME, error_bound
+            if tally.lower[vertex] >= tally.upper[vertex]:
+                continue
+            outcome = Outcome("", lower=int(tally.lower[vertex]))
+            if tally.upper[vertex] < NEVER:
+                best = tally.paths(np.array([vertex]))
+                outcome.offer(best.arc.tolist(), int(best.costs[0]), "")
+            aimed, turn = task.changed(target=vertex), seconds if len(pending) > 1 else math.inf
+            optimiser = Optimiser(
+                aimed, OBJECTIVES[objective], decide, partial(check, vertex), outcome
+            )
+            optimiser.run(limits.at_most(turn))
+            if outcome.witness:
+                tally.hear(all_targets.along(task.instance, objective, outcome.witness))
+            tally.raise_bound(vertex, outcome.lower)
+            error_bound += outcome.error_bound
+            if outcome.reason not in (None, OUT_OF_TIME):
+                reasons[vertex] = outcome.reason or ""
+        seconds *= _GROWTH
+    return next(iter(reasons.values()), None), error_bound
+
+
+def _auto(check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdict:
+    """`search` serves all the targets. If that takes long, others try them one by one."""
+    try:
+        load_search(limits)
+    except Halt as halt:
+        return str(halt), 0.0
+    search = partial(_all_at_once, all_targets.search, tally, objective)
+    others = partial(_one_by_one, beside_search, _FIRST_TURN_IN_A_WORKER, check, tally, objective)
+    verdicts = {}
+    with Race[Verdict](limits) as race:
+        race.add("search", search)
+        race.add("others", others, _HEAD_START)
+        for name, verdict in race:
+            verdicts[name] = verdict
+            if tally.settled.is_set():
+                break
+    return verdicts.get("search", (None,))[0], sum(bound for _, bound in verdicts.values())
+
+
+def settle(engine: str, check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdict:
+    if engine == "auto":
+        return _auto(check, tally, objective, limits)
+    if engine == "search" or (engine == "sieve" and objective not in (LATEST, FASTEST)):
+        return _all_at_once(getattr(all_targets, engine), tally, objective, limits)
+    in_worker = limits.isolated or family_of(engine) == "encoders"
+    seconds = _FIRST_TURN_IN_A_WORKER if in_worker else _FIRST_TURN
+    return _one_by_one(decider(engine), seconds, check, tally, objective, limits)
