@@ -85,6 +85,7 @@ def definitions(group: type) -> dict[str, Keyword]:
 
 QUERY_FIELDS = ("source", "target", "delta", *definitions(QueryKeywords))
 """All that a path query can say, as a row of a batch or in a saved file."""
+TIME_KEYWORDS = ("start", "end")
 
 Group = TypeVar("Group", bound=Mapping[str, object])
 Given = ParamSpec("Given")

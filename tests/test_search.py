@@ -128,6 +128,7 @@ def test_no_step_loses_a_path(step, objective, monkeypatch):
         while prober.narrow():
             deque(STEPS[step](prober, turn), maxlen=0)
             turn += 1
+            assert turn < 30
         prober.require_best_paths()
 
 

@@ -113,7 +113,7 @@ def is_caught(tests, file, sound, unsound):
         copy = shutil.copytree(ROOT, Path(folder, "copy"), ignore=shutil.ignore_patterns(".*"))
         (copy / file).write_text((ROOT / file).read_text().replace(sound, unsound))
         command = [sys.executable, "-m", "pytest", "-x", "-q", *tests.split()]
-        return subprocess.run(command, cwd=copy, capture_output=True).returncode == 1
+        return subprocess.run(command, cwd=copy, capture_output=True, timeout=900).returncode == 1
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """How kernels are compiled, cached and stopped."""
 
 import logging
+import os
 import sys
 import zlib
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from fpt.core.types import Array, Stopped
@@ -36,6 +38,13 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _CompileNotice())
+
+if hasattr(os, "register_at_fork"):  # A copy made in the middle of compiling could never compile.
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
 
 
 @cache

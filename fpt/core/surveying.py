@@ -10,7 +10,7 @@ import numpy as np
 
 from fpt.core.costs import FASTEST, LATEST, NEVER, cost_of
 from fpt.core.instance import Derived, Instance, restrict
-from fpt.core.jit import inline, kernel, raise_if_stopped
+from fpt.core.jit import as_int, inline, kernel, raise_if_stopped
 from fpt.core.ordering import ascending
 from fpt.core.sweeping import (
     GAVE_UP,
@@ -25,6 +25,7 @@ from fpt.core.trees import trimmed
 from fpt.core.types import UNLIMITED, Array, Scope
 
 _REUSED_UP_TO = 2**21  # More arcs than this would keep much memory, and make a fresh start cheap.
+_SMALL_SURVEY = 400
 
 _cost_of = inline(cost_of)
 
@@ -42,6 +43,17 @@ class Survey(NamedTuple):
     cut: Derived | None  # The arcs that the other walks reach, unless every vertex is settled.
 
 
+class Census(NamedTuple):
+    """The surveys of many sources, one after another, for those that walks settle quickly."""
+
+    sources: Array
+    sizes: Array  # A row for each: how many entries it has in `arc`, `ends` and `by_any_walk`.
+    arc: Array
+    parent: Array  # This and `ends` count from the source's own first node.
+    ends: Array
+    by_any_walk: Array
+
+
 @kernel
 def _sweep(instance: Instance, scope: Scope, course: Course, scratch: Scratch, stop: Array) -> int:
     """From the first hops, latest first. With steps of 0, an arc's level ranks its first hop."""
@@ -50,7 +62,7 @@ def _sweep(instance: Instance, scope: Scope, course: Course, scratch: Scratch, s
     high = first_after(instance.depart, low, high, scope.end)
     for vertex in scope.avoid:
         scratch.closed[vertex] = True
-    count = 0 if scratch.closed[instance.source] else high - low
+    count = 0 if scratch.closed[instance.source] else min(high - low, course.most + 1)
     seeds, levels = np.empty(count, np.int32), np.empty(count, np.int32)
     for index in range(count):
         seeds[index], levels[index] = high - 1 - index, 1 if course.step else index
@@ -104,6 +116,79 @@ def _rate_walks(
         if better and not repeats and hops <= instance.max_hops:
             upper[place], ends[place] = cost, node
     return lower, upper, ends
+
+
+@kernel
+def _take_census(
+    whole: Instance,
+    scope: Scope,
+    sources: Array,
+    objective: int,
+    most: int,
+    scratch: Scratch,
+    stop: Array,
+) -> Census:
+    sizes, chosen = np.zeros((len(sources), 3), np.int64), np.empty_like(sources)
+    columns = np.empty((4, len(sources) * most), np.int32)
+    done = nodes = paths = walks = 0
+    for source in sources:
+        instance = Instance(
+            whole.first,
+            whole.tail,
+            whole.head,
+            whole.depart,
+            whole.arrive,
+            whole.max_wait,
+            whole.min_wait,
+            whole.max_hops,
+            as_int(source),
+            whole.target,
+        )
+        count = _sweep(
+            instance, scope, Course(1, whole.max_hops, scope.end, True, False, most), scratch, stop
+        )
+        if count == GAVE_UP:
+            continue
+        by_any_walk = _distinct_heads(instance, scratch, count)
+        count = _sweep(
+            instance,
+            scope,
+            Course(1, whole.max_hops, scope.end, False, False, 2**31),
+            scratch,
+            stop,
+        )
+        reached = len(_distinct_heads(instance, scratch, count))
+        lower, upper, ends = _rate_walks(instance, scratch, count, objective, reached)
+        is_settled = True
+        for place in range(reached):
+            is_settled &= lower[place] == upper[place]
+        if is_settled:
+            arc, parent, ends = trimmed(scratch.arc[:count], scratch.parent[:count], ends)
+            for row, (at, values) in enumerate(
+                ((nodes, arc), (nodes, parent), (paths, ends), (walks, by_any_walk))
+            ):
+                for index in range(len(values)):
+                    columns[row, at + index] = values[index]
+            chosen[done], sizes[done, 0], sizes[done, 1], sizes[done, 2] = (
+                source,
+                len(arc),
+                reached,
+                len(by_any_walk),
+            )
+            done, nodes, paths, walks = (
+                done + 1,
+                nodes + len(arc),
+                paths + reached,
+                walks + len(by_any_walk),
+            )
+    return Census(
+        chosen[:done],
+        sizes[:done],
+        columns[0, :nodes].copy(),
+        columns[1, :nodes].copy(),
+        columns[2, :paths].copy(),
+        columns[3, :walks].copy(),
+    )
 
 
 def _cut_out(instance: Instance, scratch: Scratch, count: int) -> Derived:
@@ -169,4 +254,19 @@ class Surveyor:
             cut = _cut_out(instance, scratch, count) if is_open else None
             found = Survey(vertices, lower, upper, *paths, by_any_walk, cut)
         self._give_back(scratch, touched, stop)
+        return found
+
+    def census(
+        self,
+        instance: Instance,
+        scope: Scope,
+        sources: Array,
+        objective: int,
+        most: int,
+        stop: Array,
+    ) -> Census:
+        """A call costs more than a small survey. The cost must not depend on the first hop."""
+        scratch, each = self._borrow(instance), min(most // len(sources), _SMALL_SURVEY)
+        found = _take_census(instance, scope, sources, objective, each, scratch, stop)
+        self._give_back(scratch, each, stop)
         return found

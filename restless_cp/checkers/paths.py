@@ -37,24 +37,28 @@ _wide: Any = np.int64
 
 def _first_fault(
     table: tuple[Array, Array, Array, Array],
-    arcs: Array,
-    parent: Array,
+    forest: tuple[Array, Array, Array],
     max_wait: Array,
     avoid: Array,
-    limits: tuple[int, int, int, int],
+    limits: tuple[int, int, int],
     strict: bool,
     backward: bool,
 ) -> tuple[int, int]:
     """The first broken rule and a node that breaks it, or node -1. Rule -1 is a bad arc."""
-    (near, far, depart, arrive), (source, start, end, max_hops) = table, limits
+    (near, far, depart, arrive), (arcs, parent, sources), (start, end, max_hops) = (
+        table,
+        forest,
+        limits,
+    )
     child, sibling = np.full(len(arcs) + 1, -1), np.full(len(arcs), -1)
     for node in range(len(arcs) - 1, -1, -1):
         if not (0 <= arcs[node] < len(near) and -1 <= parent[node] < node):
             return -1, node
         sibling[node], child[parent[node]] = child[parent[node]], node
-    visits, fault, node, hops = {source: 1}, (99, -1), -1, 0
+    visits = {_wide(-1): 0}  # How often the path has entered each vertex; negative if it may not.
     for vertex in avoid:
         visits[vertex] = -len(arcs) - 1
+    fault, node, hops, source = (99, -1), -1, 0, -1
     while node >= 0 or child[node] >= 0:
         if child[node] < 0:
             visits[_wide(far[arcs[node]])] -= 1
@@ -63,18 +67,19 @@ def _first_fault(
         above, node, hops = node, child[node], hops + 1
         child[above], arc, before, inner = sibling[node], arcs[node], arcs[above], above >= 0
         here, there = _wide(near[arc]), _wide(far[arc])
+        source = source if inner else sources[node]
         wait = depart[before] - arrive[arc] if backward else depart[arc] - arrive[before]
-        visits[there] = visits[there] + 1 if there in visits else 1
+        visits[there] = visits.get(there, 0) + 1
         broken = (
-            not inner and here != source,
+            sources[node] != source or (not inner and here != source),
             inner and here != far[before],
             inner and wait < 0,
             inner and wait == 0 and strict,
             inner and wait > max_wait[min(here, len(max_wait) - 1)],
             depart[arc] < start,
             arrive[arc] > end,
-            visits[there] < 0 or visits[source] < 0,
-            visits[there] > 1,
+            visits[there] < 0 or visits.get(here, 0) < 0,
+            visits[there] > 1 or there == source,
             hops == max_hops + 1,
         )
         for rule in range(len(broken)):
@@ -83,22 +88,26 @@ def _first_fault(
     return fault
 
 
-def check_tree(query: Query, arcs: Array, parent: Array, backward: bool = False) -> Check:
+def check_forest(
+    query: Query, arcs: Array, parent: Array, backward: bool = False, sources: Array | None = None
+) -> Check:
     """Check paths from the source that share prefixes. `parent` is an earlier index, or -1.
 
-    With `backward`, the paths end at the source and `parent` is the next hop.
+    With `backward`, the paths end at the source and `parent` is the next hop. `sources` gives each
+    node a source of its own.
     """
     global _hops_checked
     _hops_checked += len(arcs)
     (_, tail, head, depart, arrive), rules = query.network.arcs, query.rules
     most = len(arcs) if rules.max_hops is None else min(rules.max_hops, len(arcs))
+    forest = np.empty((3, len(arcs)), np.int64)
+    forest[0], forest[1], forest[2] = arcs, parent, query.source if sources is None else sources
     rule, node = (compiled(_first_fault) if _hops_checked > _WORTH_COMPILING else _first_fault)(
         (head, tail, depart, arrive) if backward else (tail, head, depart, arrive),
-        arcs.astype(np.int64),
-        parent.astype(np.int64),
+        (forest[0], forest[1], forest[2]),
         rules.max_wait,
         np.array(list(rules.avoid), np.int64),
-        (query.source, rules.start, rules.end, most),
+        (rules.start, rules.end, most),
         rules.strict,
         backward,
     )
@@ -115,7 +124,7 @@ def check_tree(query: Query, arcs: Array, parent: Array, backward: bool = False)
 def check_arcs(query: Query, arcs: Sequence[int]) -> Check:
     """Check one path, given as arcs of the graph."""
     chain = np.array(arcs, np.int64)
-    if not (check := check_tree(query, chain, np.arange(len(chain)) - 1)):
+    if not (check := check_forest(query, chain, np.arange(len(chain)) - 1)):
         return check
     if (query.network.arcs.head[chain[-1]] if len(chain) else query.source) != query.target:
         return Check(False, "target", "the path does not end at the target")

@@ -1,5 +1,6 @@
 """`restless reach`."""
 
+from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
@@ -10,7 +11,16 @@ from restless_cp.cli.output import Exit, emit, picture_format, require_writable,
 from restless_cp.errors import InputError
 from restless_cp.pictures.reach import plot_reach, plot_reach_by_delta
 from restless_cp.reachability.reach import reach_many
-from restless_cp.reachability.results import COLUMNS, Reach, reach_text, table_rows, table_text
+from restless_cp.reachability.results import (
+    COLUMNS,
+    SIZE_COLUMNS,
+    Reach,
+    ReachTable,
+    reach_text,
+    size_row,
+    table_rows,
+    table_text,
+)
 from restless_cp.saving import documents
 from restless_cp.saving.files import csv_lines
 
@@ -31,6 +41,9 @@ def configure(parser: Parser) -> None:
     )
     query.add_argument("--backward", action="store_true", help="who can reach S")
     flags.add_parallel(flags.add_limits(parser, "path", " on each source"))
+    parser.add_argument(
+        "--sizes", action="store_true", help="only count: a row for each source and delta"
+    )
     parser.add_argument(
         "--csv",
         nargs="?",
@@ -68,6 +81,30 @@ def _as_json(found: Reach) -> dict[str, Any]:
     }
 
 
+def _pieces(
+    arguments: Arguments,
+    file: str | None,
+    table: ReachTable,
+    sources: list[Any] | None,
+    deltas: list[str] | None,
+) -> Iterable[str]:
+    single = sources is not None and len(table) == 1 and not arguments.sizes
+    if arguments.csv or (not arguments.json and str(file).lower().endswith(".csv")):
+        if arguments.sizes:
+            return csv_lines(chain([SIZE_COLUMNS], map(size_row, table)))
+        return csv_lines(chain([COLUMNS], table_rows(table)))
+    if arguments.json or str(file).lower().endswith(".json"):
+        sizes = (dict(zip(SIZE_COLUMNS, size_row(found), strict=True)) for found in table)
+        results = list(sizes if arguments.sizes else map(_as_json, table))
+        return [documents.dumps(results[0] if single else {"results": results}), "\n"]
+    if sources is not None and len(sources) == 1 and deltas and not arguments.sizes:
+        first = {vertex: found.delta for found in reversed(table) for vertex in found.reached}
+        rows = sorted(first.items(), key=lambda row: (deltas.index(row[1]), str(row[0])))
+        firsts = display.table(["vertex", "first reached at delta"], rows)
+        return [table_text(table, None), "\n\n", firsts, "\n"]
+    return [reach_text(table[0], None) if single else table_text(table, None), "\n"]
+
+
 def run(arguments: Arguments) -> Exit:
     if arguments.csv and (arguments.json or (arguments.output and arguments.csv != "-")):
         raise InputError("--csv goes neither with --json nor, if it names a file, with --output")
@@ -91,33 +128,7 @@ def run(arguments: Arguments) -> Exit:
         client=arguments.scheduler,
         **options.solving(arguments),
     )
-    single = sources is not None and len(table) == 1
-    if arguments.csv or (not arguments.json and str(file).lower().endswith(".csv")):
-        emit(file, csv_lines(chain([COLUMNS], table_rows(table))))
-    elif arguments.json or str(file).lower().endswith(".json"):
-        emit(
-            file,
-            [
-                documents.dumps(
-                    _as_json(table[0]) if single else {"results": list(map(_as_json, table))}
-                ),
-                "\n",
-            ],
-        )
-    elif sources is not None and len(sources) == 1 and deltas:
-        first = {vertex: found.delta for found in reversed(table) for vertex in found.reached}
-        rows = sorted(first.items(), key=lambda row: (deltas.index(row[1]), str(row[0])))
-        emit(
-            file,
-            [
-                table_text(table, None),
-                "\n\n",
-                display.table(["vertex", "first reached at delta"], rows),
-                "\n",
-            ],
-        )
-    else:
-        emit(file, [reach_text(table[0], None) if single else table_text(table, None), "\n"])
+    emit(file, _pieces(arguments, file, table, sources, deltas))
     if arguments.plot:
         save_picture(
             arguments.plot, lambda ax: (plot_reach_by_delta if deltas else plot_reach)(table, ax)

@@ -1,7 +1,7 @@
 """Sweeps of walks through a whole graph, at the cost of what they touch."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,9 +16,7 @@ from restless_cp.runtime.calls import call
 from restless_cp.runtime.limits import Control, Limits
 
 if TYPE_CHECKING:
-    from fpt.core.surveying import Survey, Surveyor
-
-Found = TypeVar("Found")
+    from fpt.core.surveying import Census, Survey, Surveyor
 
 # A sweep of so many arcs ends sooner than a time limit or Ctrl-C is noticed, so it needs no thread.
 _BRIEF = 500_000
@@ -58,12 +56,12 @@ class Sweeps:
         view = _View(Arcs(*instance[:5]), origin, Surveyor())
         return _views.setdefault(self._query.network, {}).setdefault(self._backward, view)
 
-    def _sweep(self, kind: str, extra: tuple[int, ...], most: int, stop: Array) -> object:
+    def _sweep(self, kind: str, extra: tuple[object, ...], most: int, stop: Array) -> object:
         self._view = view = self._view or self._make_view()
         instance = whole_instance(self._query, view.arcs)
         return getattr(view.surveyor, kind)(instance, self._scope, *extra, most, stop)
 
-    def _run(self, kind: str, limits: Limits, *extra: int) -> Any:
+    def _run(self, kind: str, limits: Limits, *extra: object) -> Any:
         limits.check()
         if self._view and kind in _loaded:
             found = self._sweep(kind, extra, _BRIEF, _NO_STOP)
@@ -87,6 +85,10 @@ class Sweeps:
 
     def survey(self, objective: int, limits: Limits) -> "Survey":
         return self._run("survey", limits, objective)
+
+    def census(self, sources: Array, objective: int, limits: Limits) -> "Census":
+        """Surveys from each of these in place of the query's source, where they are small."""
+        return self._run("census", limits, sources, objective)
 
     def in_graph(self, arcs: Array) -> Array:
         """The graph's own numbers for arcs that a sweep gave."""

@@ -8,6 +8,7 @@ from fpt.core.instance import Instance
 from restless_cp.engines import feedback, paths
 from restless_cp.engines.feedback import FeedbackTask
 from restless_cp.errors import InputError, quoted
+from restless_cp.keywords import SolvingKeywords
 from restless_cp.runtime.calls import Listener, call
 from restless_cp.runtime.limits import Control, Limits
 
@@ -76,3 +77,8 @@ def find_engine(problem: str, name: str) -> Engine:
             return engine
     choices = ", ".join(engine_names(problem))
     raise InputError(f"there is no {problem} engine {quoted(name)}; choose from {choices}")
+
+
+def stays_in_process(solving: SolvingKeywords) -> bool:
+    """Whether quick queries are answered without a worker."""
+    return solving["memory_limit"] is None and family_of(solving["engine"]) != "encoders"

@@ -21,8 +21,8 @@ from restless_cp.paths.description import query_facts
 from restless_cp.paths.solve import PathQuestion
 from restless_cp.portfolio.verdicts import chosen_engines, contradict, save_disagreement
 from restless_cp.results import Status
-from restless_cp.runtime.limits import Limits, make_limits
-from restless_cp.runtime.parallel import Cancel, run_jobs
+from restless_cp.runtime.limits import Cancel, Limits, make_limits
+from restless_cp.runtime.parallel import run_jobs
 from restless_cp.runtime.progress import with_progress
 from restless_cp.saving import documents
 from restless_cp.saving.files import File

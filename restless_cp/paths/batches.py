@@ -2,14 +2,18 @@
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 from restless_cp.engines.auto import decider
+from restless_cp.engines.outcome import Outcome
+from restless_cp.engines.table import stays_in_process
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.keywords import (
     QUERY_FIELDS,
+    TIME_KEYWORDS,
     Delta,
     PathKeywords,
     QueryKeywords,
@@ -18,10 +22,11 @@ from restless_cp.keywords import (
     filled,
     spelled_out,
 )
-from restless_cp.paths.solve import stated_question
+from restless_cp.paths.solve import result_of, stated_question
 from restless_cp.results import BatchAnswer
-from restless_cp.runtime.limits import limits_of
-from restless_cp.runtime.parallel import Cancel, Cluster, run_jobs
+from restless_cp.runtime.limits import Cancel, limits_of
+from restless_cp.runtime.parallel import Cluster, run_jobs
+from restless_cp.time.given import needs_parser
 
 Row = Mapping[str, Any] | InputError
 Queries = str | os.PathLike[str] | Iterable[Any]
@@ -35,10 +40,7 @@ class _Setting:
     solving: SolvingKeywords
 
 
-def _answer(setting: _Setting, item: tuple[int, Row], cancel: Cancel) -> BatchAnswer:
-    number, row = item
-    if isinstance(row, InputError):
-        return BatchAnswer(number, {}, error=str(row))
+def _query_of(row: Mapping[str, Any]) -> dict[str, Any]:
     # None and NaN are how frames spell an empty cell.
     query = {
         k: v
@@ -47,16 +49,47 @@ def _answer(setting: _Setting, item: tuple[int, Row], cancel: Cancel) -> BatchAn
     }
     if isinstance(hops := query.get("max_hops"), float) and hops.is_integer():
         query["max_hops"] = int(hops)
-    limits = replace(limits_of(setting.solving), cancelled_by=cancel)
+    return query
+
+
+def _solve(setting: _Setting, item: tuple[int, Row], cancel: Cancel) -> tuple[int, Outcome | str]:
+    """The row's outcome or its error. Labels are added later, as they may not survive a pickle."""
+    number, row = item
+    if isinstance(row, InputError):
+        return number, str(row)
+    limits = limits_of(setting.solving, cancel)
     try:
-        question = stated_question(setting.graph, setting.defaults | query)
+        question = stated_question(setting.graph, setting.defaults | _query_of(row))
     except InputError as error:
-        return BatchAnswer(number, query, error=str(error))
-    for end in ("source", "target"):
-        if end in query:
-            query[end] = question.query.network.own_label(query[end])
-    result = question.result(question.solve(setting.solving["engine"], limits))
-    return BatchAnswer(number, query, result)
+        return number, str(error)
+    return number, question.solve(setting.solving["engine"], limits)
+
+
+def _answers(
+    setting: _Setting, rows: list[Row], solved: Iterator[tuple[int, Outcome | str]]
+) -> Iterator[BatchAnswer]:
+    network = network_of(setting.graph)
+    with closing(solved):  # type: ignore[type-var]
+        for number, outcome in solved:
+            query = {} if isinstance(row := rows[number - 1], InputError) else _query_of(row)
+            if isinstance(outcome, str):
+                yield BatchAnswer(number, query, error=outcome)
+                continue
+            for end in query.keys() & {"source", "target"}:
+                query[end] = network.own_label(query[end])
+            objective = query.get("objective", setting.defaults["objective"])
+            yield BatchAnswer(number, query, result_of(network, objective, outcome))
+
+
+def _needs_polars(rows: Iterable[Row]) -> bool:
+    times = {
+        time
+        for row in rows
+        if isinstance(row, Mapping)
+        for key in TIME_KEYWORDS
+        if isinstance(time := row.get(key), str)
+    }
+    return any(map(needs_parser, times))
 
 
 def load_rows(queries: Any, encoding: str | None = None) -> list[Row]:
@@ -110,5 +143,7 @@ def batch(
     given = {"source": source, "target": target, "delta": delta}
     defaults = {key: value for key, value in given.items() if value is not None}
     setting = _Setting(graph, defaults | filled(QueryKeywords, keywords), solving)
-    rows = [item for item in enumerate(load_rows(queries), 1) if item[0] not in skip]
-    return run_jobs(_answer, setting, rows, jobs, client)
+    rows = load_rows(queries)
+    items = [item for item in enumerate(rows, 1) if item[0] not in skip]
+    may_fork = stays_in_process(solving) and not _needs_polars([setting.defaults, *rows])
+    return _answers(setting, rows, run_jobs(_solve, setting, items, jobs, client, may_fork))

@@ -24,6 +24,7 @@ from restless_cp.keywords import (
     spelled_out,
 )
 from restless_cp.labels import plain_names
+from restless_cp.network import Network
 from restless_cp.paths.objectives import path_cost, require_objective, value_of
 from restless_cp.paths.optimise import Optimiser
 from restless_cp.query import Query, make_query
@@ -32,6 +33,27 @@ from restless_cp.runtime.limits import Halt, Limits, limits_of
 from restless_cp.time.clock import MAX_SPAN
 
 _CHEAP_TO_SEND = 1_000_000  # So many arcs reach a worker sooner than Numba loads here.
+
+
+def result_of(network: Network, objective: str, outcome: Outcome) -> Result:
+    found = outcome.witness is not None
+    timeless = not outcome.witness and objective in ("foremost", "latest")
+    value, bound = (
+        value_of(objective, int(cost), network.clock) if found and not timeless else None
+        for cost in (outcome.upper, outcome.lower)
+    )
+    return Result(
+        status=outcome.status,
+        path=tuple(map(network.hop, outcome.witness or ())) if found else None,
+        optimal=found and outcome.settled,
+        engine=outcome.engine,
+        seconds=outcome.seconds,
+        objective=objective,
+        value=value,
+        bound=bound,
+        reason=outcome.reason,
+        error_bound=outcome.error_bound,
+    )
 
 
 @dataclass(frozen=True)
@@ -86,24 +108,7 @@ class PathQuestion:
         return outcome
 
     def result(self, outcome: Outcome) -> Result:
-        network, found = self.query.network, outcome.witness is not None
-        timeless = not outcome.witness and self.objective in ("foremost", "latest")
-        value, bound = (
-            value_of(self.objective, int(cost), network.clock) if found and not timeless else None
-            for cost in (outcome.upper, outcome.lower)
-        )
-        return Result(
-            status=outcome.status,
-            path=tuple(map(network.hop, outcome.witness or ())) if found else None,
-            optimal=found and outcome.settled,
-            engine=outcome.engine,
-            seconds=outcome.seconds,
-            objective=self.objective,
-            value=value,
-            bound=bound,
-            reason=outcome.reason,
-            error_bound=outcome.error_bound,
-        )
+        return result_of(self.query.network, self.objective, outcome)
 
     def entry(self) -> dict[str, Any]:
         """The question as a self-contained manifest entry, with times in ticks."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from fpt.core.costs import NEVER, OBJECTIVES, Progress
 from fpt.core.types import Array
-from restless_cp.checkers.paths import check_arcs, check_tree
+from restless_cp.checkers.paths import check_arcs, check_forest
 from restless_cp.engines.auto import decider
 from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.engines.sweeps import Sweeps
@@ -79,13 +79,40 @@ class Explorer:
         paths = tally.paths()
         return findings, paths._replace(arc=origin[paths.arc])
 
-    def _checked(self, query: Query, arcs: Array, paths: Progress) -> Witnesses:
-        if not (check := check_tree(query, arcs, paths.parent, self.backward)):
+    def _ends_of_checked(
+        self, query: Query, arcs: Array, parent: Array, ends: Array, sources: Array | None = None
+    ) -> Array:
+        """The vertex that each path leads to."""
+        if not (check := check_forest(query, arcs, parent, self.backward, sources)):
             raise RuntimeError(f"{INVALID_WITNESS} among the paths of one source: {check.message}")
-        table = self.network.arcs
-        vertices = (table.tail if self.backward else table.head)[arcs[paths.ends]]
-        order = vertices.argsort()
-        return Witnesses(arcs, paths.parent, vertices[order], paths.ends[order])
+        return (self.network.arcs.tail if self.backward else self.network.arcs.head)[arcs[ends]]
+
+    def take_census(self, sources: list[int], rules: Rules, limits: Limits) -> list[Findings]:
+        """The findings of those sources that walks settle quickly, all in one go."""
+        started, query = time.monotonic(), Query(self.network, rules, sources[0])
+        sweeps = Sweeps(query, self.backward)
+        found = sweeps.census(np.array(sources, np.int32), self.objective, limits)
+        (nodes, paths, _), last = found.sizes.T, found.sizes.cumsum(axis=0)
+        arcs, first = sweeps.in_graph(found.arc), last - found.sizes
+        parent = np.where(found.parent < 0, -1, found.parent + first[:, 0].repeat(nodes))
+        ends = found.ends + first[:, 0].repeat(paths)
+        vertices = self._ends_of_checked(query, arcs, parent, ends, found.sources.repeat(nodes))
+        order = np.lexsort((vertices, first[:, 1].repeat(paths)))
+        vertices, ends = vertices[order], found.ends[order]
+        seconds = (time.monotonic() - started) / len(sources)
+        return [
+            Findings(
+                source,
+                Witnesses(arcs[a:b], found.parent[a:b], vertices[c:d], ends[c:d])
+                if b > a
+                else _NO_PATHS,
+                found.by_any_walk[e:f],
+                seconds=seconds,
+            )
+            for source, (a, c, e), (b, d, f) in zip(
+                found.sources.tolist(), first.tolist(), last.tolist(), strict=True
+            )
+        ]
 
     def explore(
         self, source: int, rules: Rules, limits: Limits, known: Progress | None = None
@@ -101,7 +128,9 @@ class Explorer:
         findings, paths = Findings(source), _surveyed_paths(survey)
         if survey.cut:
             findings, paths = self._settle(query, sweeps, survey, known, limits)
-        findings.witnesses = self._checked(query, sweeps.in_graph(paths.arc), paths)
+        arcs = sweeps.in_graph(paths.arc)
+        order = (vertices := self._ends_of_checked(query, arcs, paths.parent, paths.ends)).argsort()
+        findings.witnesses = Witnesses(arcs, paths.parent, vertices[order], paths.ends[order])
         findings.by_walks, findings.seconds = survey.by_any_walk, time.monotonic() - started
         return findings, paths
 

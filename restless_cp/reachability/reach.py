@@ -1,10 +1,14 @@
 """Reach from one source, from several, or from all."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Unpack
 
+from fpt.core.costs import FASTEST, LATEST
+from restless_cp.engines.table import stays_in_process
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.keywords import (
@@ -23,9 +27,11 @@ from restless_cp.paths.objectives import require_objective
 from restless_cp.query import Rules, make_rules
 from restless_cp.reachability.explorer import Explorer, Findings
 from restless_cp.reachability.results import Reach, ReachTable
-from restless_cp.runtime.limits import limits_of
-from restless_cp.runtime.parallel import Cancel, Cluster, run_jobs
+from restless_cp.runtime.limits import Cancel, Halt, limits_of
+from restless_cp.runtime.parallel import Cluster, run_jobs
 from restless_cp.runtime.progress import with_progress
+
+_WORTH_A_CENSUS, _CENSUS_SIZE = 500, 1000
 
 
 @dataclass(frozen=True)
@@ -37,10 +43,11 @@ class _Setting:
 
 def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
     """Paths carry over to larger deltas, and what is out of reach carries over to smaller ones."""
-    limits = replace(limits_of(setting.limits), cancelled_by=cancel)
+    limits = limits_of(setting.limits, cancel)
     found, known = [], None
     for index, rules in enumerate(setting.rules):
-        share = limits.at_most(limits.seconds_left() / (len(setting.rules) - index))
+        left = len(setting.rules) - index
+        share = limits.at_most(limits.seconds_left() / left) if left > 1 else limits
         findings, known = setting.explorer.explore(source, rules, share, known)
         found.append(findings)
     for larger, smaller in pairwise(reversed(found)):
@@ -50,6 +57,20 @@ def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
             smaller.error_bound += larger.error_bound
             smaller.reason = smaller.reason if smaller.undecided or smaller.unproven else None
     return found
+
+
+def _take_census(setting: _Setting, sources: list[int]) -> dict[int, list[Findings]]:
+    """Most sources of a large sparse graph reach a few vertices, and are not worth a job each."""
+    if len(sources) < _WORTH_A_CENSUS or setting.explorer.objective in (LATEST, FASTEST):
+        return {}
+    found = defaultdict(list)
+    with suppress(Halt):  # The jobs will say why.
+        for start in range(0, len(sources), _CENSUS_SIZE):
+            for rules in setting.rules:
+                some, limits = sources[start : start + _CENSUS_SIZE], limits_of(setting.limits)
+                for findings in setting.explorer.take_census(some, rules, limits):
+                    found[findings.source].append(findings)
+    return {source: each for source, each in found.items() if len(each) == len(setting.rules)}
 
 
 @spelled_out
@@ -123,18 +144,15 @@ def reach_many(
         [make_rules(network, d, given, ends) for d in deltas],
         filled(LimitKeywords, given),
     )
-    finished = with_progress(
-        run_jobs(_explore, setting, vertices, jobs, client), len(vertices), "source", progress
-    )
-    found = {
-        (findings.source, index): findings
-        for each in finished
-        for index, findings in enumerate(each)
-    }
+    found = _take_census(setting, vertices) if client is None else {}
+    left = [vertex for vertex in vertices if vertex not in found and deltas]
+    explored = run_jobs(_explore, setting, left, jobs, client, stays_in_process(given))
+    for each in with_progress(explored, len(left), "source", progress):
+        found[each[0].source] = each
     return ReachTable(
         [
-            Reach(graph, found[v, index], d, backward, objective)
-            for v in vertices
-            for index, d in enumerate(deltas)
+            Reach(graph, findings, d, backward, objective)
+            for vertex in vertices
+            for findings, d in zip(found.get(vertex, ()), deltas, strict=True)
         ]
     )

@@ -1,6 +1,6 @@
 """What `reach` and `reach_many` give back."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, overload
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = ("source", "delta", "vertex", "status", "hops", "depart", "arrive", "optimal", "route")
+SIZE_COLUMNS = ("source", "delta", "reached", "walk_only", "undecided")
+_NOBODY = frozenset[Any]()
 
 
 class _Reached(Mapping[Any, tuple[Hop, ...]]):
@@ -33,7 +35,7 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
         return tuple(map(network_of(self._graph).hop, arcs[:: self._step]))
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self._graph.vertices.__getitem__, self._witnesses.vertices.tolist())
+        return map(network_of(self._graph).labels.name, self._witnesses.vertices.tolist())
 
     def __len__(self) -> int:
         return len(self._witnesses.vertices)
@@ -42,7 +44,7 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
         return f"<paths for {display.listed(map(quoted, self), 10) or 'nobody'}>"
 
 
-def _frame(rows: Iterator[tuple[Any, ...]]) -> "pd.DataFrame":
+def _frame(rows: Iterable[tuple[Any, ...]], names: Sequence[str] = COLUMNS) -> "pd.DataFrame":
     import pandas as pd
 
     def series(cells: Sequence[Any]) -> Any:
@@ -53,8 +55,8 @@ def _frame(rows: Iterator[tuple[Any, ...]]) -> "pd.DataFrame":
         is_large = kind is None and any(type(cell) is int for cell in known)
         return pd.Series(list(cells), dtype=object if is_large else kind)
 
-    columns = list(zip(*rows, strict=True)) or [() for _ in COLUMNS]
-    return pd.DataFrame(dict(zip(COLUMNS, map(series, columns), strict=True)))
+    columns = list(zip(*rows, strict=True)) or [() for _ in names]
+    return pd.DataFrame(dict(zip(names, map(series, columns), strict=True)))
 
 
 class Reach:
@@ -69,7 +71,7 @@ class Reach:
         self, graph: TemporalGraph, findings: Findings, delta: Any, backward: bool, objective: str
     ) -> None:
         self._graph, self._findings = graph, findings
-        self.source = graph.vertices[findings.source]
+        self.source = network_of(graph).labels.name(findings.source)
         self.delta, self.backward, self.objective = delta, backward, objective
         self.reached: Mapping[Any, tuple[Hop, ...]] = _Reached(graph, findings.witnesses, backward)
         self.undecided = self._names(findings.undecided)
@@ -78,7 +80,9 @@ class Reach:
         self.seconds = findings.seconds
 
     def _names(self, vertices: list[int]) -> frozenset[Any]:
-        return frozenset(self._graph.vertices[vertex] for vertex in vertices)
+        if not vertices:
+            return _NOBODY
+        return frozenset(map(network_of(self._graph).labels.name, vertices))
 
     @cached_property
     def walk_only(self) -> frozenset[Any]:
@@ -123,12 +127,30 @@ class ReachTable(Sequence[Reach]):
         """
         return _frame(table_rows(self))
 
+    def sizes(self) -> "pd.DataFrame":
+        """A row for each source and delta: how many are reached, walk-only and undecided.
+
+        >>> from restless_cp import reach_many
+        >>> reach_many(TemporalGraph([("s", "a", 1), ("a", "z", 2)]), ["s"], delta=[0, 1]).sizes()
+          source  delta  reached  walk_only  undecided
+        0      s      0        1          0          0
+        1      s      1        2          0          0
+        """
+        return _frame(map(size_row, self), SIZE_COLUMNS)
+
     def __repr__(self) -> str:
         return table_text(self, display.SHOWN_IN_REPL)
 
 
+def size_row(found: Reach) -> tuple[Any, ...]:
+    findings, reached = found._findings, len(found.reached)  # noqa: SLF001  It spares the labels.
+    walk_only = len(found.walk_only) if found.undecided else len(findings.by_walks) - reached
+    delta = "per vertex" if hasattr(found.delta, "items") else found.delta
+    return found.source, delta, reached, walk_only, len(found.undecided)
+
+
 def reach_rows(found: Reach) -> Iterator[tuple[Any, ...]]:
-    start = found.source, "per vertex" if hasattr(found.delta, "items") else found.delta
+    start = size_row(found)[:2]
     for vertex, path in found.reached.items():
         times = path[0].depart, path[-1].arrive
         yield (
@@ -175,15 +197,6 @@ def reach_text(found: Reach, most: int | None) -> str:
 
 
 def table_text(table: ReachTable, most: int | None) -> str:
-    rows = [
-        (
-            f.source,
-            "per vertex" if hasattr(f.delta, "items") else f.delta,
-            len(f.reached),
-            len(f.walk_only),
-            len(f.undecided),
-        )
-        for f in table[:most]
-    ]
-    text = display.table(["source", "delta", "reached", "walk_only", "undecided"], rows)
+    rows = [size_row(found) for found in table[:most]]
+    text = display.table(SIZE_COLUMNS, rows)
     return text + (f"\n... {len(table) - len(rows):,} more" if len(rows) < len(table) else "")

@@ -18,6 +18,8 @@ from restless_cp.errors import InputError, quoted, whole_number
 from restless_cp.keywords import LimitKeywords, filled
 from restless_cp.time.values import parse_duration, parse_number
 
+Cancel = tuple[threading.Event, ...]
+
 POLL_SECONDS = 0.02
 OUT_OF_TIME = "time: the time limit was reached"
 NOT_NEEDED = "stopped: its answer was no longer needed"
@@ -38,7 +40,7 @@ class Limits:
     seed: int = 0
     threads: int = field(default_factory=core_count)
     isolated: bool = False  # Whether every engine gets a process, and not only those that must.
-    cancelled_by: tuple[threading.Event, ...] = ()
+    cancelled_by: Cancel = ()
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
@@ -58,7 +60,9 @@ class Limits:
 
 def read_seconds(time_limit: object) -> float:
     """A time limit in seconds; None is no limit."""
-    seconds = math.inf if time_limit is None else time_limit
+    if time_limit is None:
+        return math.inf
+    seconds = time_limit
     if isinstance(seconds, str):
         number = parse_number(seconds)
         seconds = parse_duration(seconds) if number is None else float(number)
@@ -80,15 +84,19 @@ def _read_bytes(memory_limit: object) -> int:
     return int(amount)
 
 
-def make_limits(time_limit: object = None, memory_limit: object = None, seed: int = 0) -> Limits:
+def make_limits(
+    time_limit: object = None, memory_limit: object = None, seed: int = 0, cancel: Cancel = ()
+) -> Limits:
     """Check the user's limits and start the clock."""
     memory = None if memory_limit is None else _read_bytes(memory_limit)
     deadline = time.monotonic() + read_seconds(time_limit)
-    return Limits(deadline, memory, whole_number(seed, "seed"), isolated=memory is not None)
+    return Limits(
+        deadline, memory, whole_number(seed, "seed"), core_count(), memory is not None, cancel
+    )
 
 
-def limits_of(keywords: Mapping[str, object]) -> Limits:
-    return make_limits(**filled(LimitKeywords, keywords))
+def limits_of(keywords: Mapping[str, object], cancel: Cancel = ()) -> Limits:
+    return make_limits(**filled(LimitKeywords, keywords), cancel=cancel)
 
 
 @dataclass(frozen=True)

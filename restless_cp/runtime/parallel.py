@@ -1,16 +1,22 @@
 """Many independent jobs, on this machine's cores or on a Dask cluster."""
 
+import math
 import pickle
+import statistics
+import sys
 import threading
+import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from restless_cp.errors import InputError, import_extra, printable, whole_number
-from restless_cp.runtime.limits import POLL_SECONDS, core_count
+from restless_cp.runtime.forks import on_forks
+from restless_cp.runtime.limits import POLL_SECONDS, Cancel, core_count
 
 if TYPE_CHECKING:
     import distributed
@@ -18,32 +24,76 @@ if TYPE_CHECKING:
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-Cancel = tuple[threading.Event, ...]
 
 Cluster: TypeAlias = "distributed.Client | str | None"
 """A Dask client, or the address of a scheduler."""
 
+_SHORT_JOB, _WORTH_FORKING = 0.5, 0.05  # Seconds: of a usual job, and of all that are left.
 _CONNECT_SECONDS = 10
 _QUEUED_ON_CLUSTER = 2000
 
 
 def _on_threads(
-    job: Callable[[Shared, Item, Cancel], Answer], shared: Shared, items: Iterator[Item], jobs: int
+    job: Callable[[Shared, Item, Cancel], Answer],
+    shared: Shared,
+    items: deque[Item],
+    jobs: int,
+    may_fork: bool,
 ) -> Iterator[Answer]:
-    """Threads share the graph, and the kernels run without the GIL."""
-    cancelled = threading.Event()
+    """Threads share the graph, and the kernels run without the GIL.
+
+    With `may_fork`, it leaves the remaining items once they seem short and many.
+    """
+    cancelled, seconds = threading.Event(), deque[float](maxlen=4 * jobs)
+
+    def timed(item: Item) -> Answer:
+        started, answer = time.monotonic(), job(shared, item, (cancelled,))
+        seconds.append(time.monotonic() - started)
+        return answer
+
     running: set[Future[Answer]] = set()
+    draining_until = 0.0  # A copy would inherit any lock that a running job holds.
     with ThreadPoolExecutor(jobs, "restless-job") as pool:
         try:
-            while True:
-                for item in islice(items, 2 * jobs - len(running)):
-                    running.add(pool.submit(job, shared, item, (cancelled,)))
-                if not running:
+            while items or running:
+                usual = statistics.median(seconds.copy()) if len(seconds) >= 2 * jobs else math.inf
+                if (
+                    may_fork
+                    and usual < _SHORT_JOB
+                    and usual * len(items) > _WORTH_FORKING + 4 * usual
+                ):
+                    draining_until = time.monotonic() + _WORTH_FORKING + 3 * usual
+                    seconds.clear()
+                if time.monotonic() >= draining_until:
+                    while items and len(running) < jobs + (not may_fork) * jobs:
+                        running.add(pool.submit(timed, items.popleft()))
+                elif not running:
                     return
                 done, running = wait(running, POLL_SECONDS, FIRST_COMPLETED)
                 yield from (future.result() for future in done)
         finally:
             cancelled.set()
+
+
+def _on_this_machine(
+    job: Callable[[Shared, Item, Cancel], Answer],
+    shared: Shared,
+    items: deque[Item],
+    jobs: int,
+    may_fork: bool,
+) -> Iterator[Answer]:
+    if jobs == 1 or len(items) == 1:
+        yield from (job(shared, item, ()) for item in items)
+        return
+    yield from _on_threads(job, shared, items, jobs, may_fork and sys.platform == "linux")
+    if left := dict(enumerate(items)):
+        with closing(
+            on_forks(lambda index: job(shared, left[index], ()), len(left), jobs)
+        ) as answers:
+            for index, answer in answers:
+                del left[index]
+                yield answer
+        yield from _on_threads(job, shared, deque(left.values()), jobs, may_fork=False)
 
 
 def _on_cluster(
@@ -91,9 +141,13 @@ def run_jobs(
     items: Iterable[Item],
     jobs: int | None = None,
     client: Cluster = None,
+    may_fork: bool = False,
 ) -> Iterator[Answer]:
-    """`job(shared, item, cancel)` for each item, as they finish. `client` may be an address."""
+    """`job(shared, item, cancel)` for each item, as they finish. `client` may be an address.
+
+    A job that `may_fork` must not use Polars, whose threads a copy of the process lacks.
+    """
     if client is not None:
         return _on_cluster(job, shared, iter(items), client)
-    threads = core_count() if jobs is None else whole_number(jobs, "jobs", least=1)
-    return _on_threads(job, shared, iter(items), threads)
+    count = core_count() if jobs is None else whole_number(jobs, "jobs", least=1)
+    return _on_this_machine(job, shared, deque(items), count, may_fork)

@@ -1,10 +1,8 @@
 """The program of a worker process: it runs pickled calls from stdin until that closes."""
 
-import ctypes
 import logging
 import os
 import pickle
-import signal
 import sys
 import threading
 from importlib.machinery import PathFinder
@@ -13,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp.runtime.limits import Control, run_guarded
-
-_PR_SET_PDEATHSIG = 1
+from restless_cp.runtime.workers import end_with_parent
 
 
 def _import_own_encoders() -> None:
@@ -25,10 +22,8 @@ def _import_own_encoders() -> None:
         spec.loader.exec_module(sys.modules["encoders"])
 
 
-def serve() -> None:
-    if sys.platform == "linux":
-        # CaDiCaL holds the GIL, so only the kernel can end this process if the parent is killed.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+def serve(parent: int) -> None:
+    end_with_parent(parent)
     _import_own_encoders()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a solver prints must stay out of the replies.

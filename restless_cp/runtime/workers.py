@@ -5,6 +5,7 @@ They are plain subprocesses: `multiprocessing` would re-run a script with no `__
 
 import atexit
 import contextlib
+import ctypes
 import os
 import pickle
 import queue
@@ -16,11 +17,12 @@ from typing import Any
 
 from restless_cp.runtime.limits import core_count
 
+_PR_SET_PDEATHSIG = 1
 _IDLE_SECONDS = 20
 _REUSED_UP_TO = 600 * 2**20
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from restless_cp.runtime.worker_main import serve; serve()"
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    "from restless_cp.runtime.worker_main import serve; serve(int(sys.argv[1]))"
 )
 
 Replies = queue.SimpleQueue[tuple[str, Any]]
@@ -28,6 +30,14 @@ Replies = queue.SimpleQueue[tuple[str, Any]]
 _lock = threading.Lock()
 _idle: list["Worker"] = []
 _alive: set["Worker"] = set()
+
+
+def end_with_parent(parent: int) -> None:
+    """CaDiCaL holds the GIL, so only the kernel can end a process whose parent is killed."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:  # It died before the line above.
+            os._exit(0)
 
 
 def _cause_of_death(status: int) -> str:
@@ -81,7 +91,7 @@ class Worker:
     def _exchange(self, call: object, replies: Replies) -> None:
         if self._process is None:
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, *map(str, sys.path)],
+                [sys.executable, "-c", _START, str(os.getpid()), *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,

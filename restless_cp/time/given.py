@@ -1,6 +1,9 @@
 """Times in any form that users give them. The text parsers are slow to import, so they wait."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,8 @@ from fpt.core.types import Array
 from restless_cp.errors import InputError
 from restless_cp.time import stamps, values
 from restless_cp.time.clock import Clock
+
+_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?", re.ASCII)
 
 
 def encode(times: Array | Sequence[Any]) -> stamps.Stamps:
@@ -28,14 +33,28 @@ def encode(times: Array | Sequence[Any]) -> stamps.Stamps:
     return stamps.from_objects(listed)
 
 
+def _read_plainly(text: str) -> object | None:
+    if (number := values.parse_number(text)) is not None:
+        return number
+    if (seconds := values.parse_duration(text)) is not None:
+        return values.as_timedelta(seconds)
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            return (datetime if ":" in text else date).fromisoformat(text)
+    return None
+
+
+def needs_parser(time: object) -> bool:
+    """Whether reading this time takes Polars."""
+    return isinstance(time, str) and _read_plainly(time) is None
+
+
 def read_time(time: object, name: str) -> object:
     """The number, duration or date that a text spells. Anything else stays as it is."""
     if not isinstance(time, str):
         return time
-    if (number := values.parse_number(time)) is not None:
-        return number
-    if (seconds := values.parse_duration(time)) is not None:
-        return values.as_timedelta(seconds)
+    if (value := _read_plainly(time)) is not None:
+        return value
     from restless_cp.time.text import parse_stamp
 
     try:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from fpt.core.types import Array
 from restless_cp.errors import BadValue, InputError, quoted
@@ -130,6 +131,7 @@ def parse_stamps(
     return dates.parse_dates(text, date_order)
 
 
+@lru_cache
 def parse_stamp(text: str) -> object:
     """One time, as a Python value."""
     return parse_stamps([text]).clock.time(0)
