@@ -9,6 +9,7 @@ from common import NETWORKS, best_of, cases, require, run_parts, timed, warm
 import restless_cp as rc
 from fpt.core.jit import new_flag
 from fpt.sieve.detection import Sieve
+from restless_cp.engines.table import engine_names
 from restless_cp.engines.task import make_task
 from restless_cp.query import make_query
 
@@ -107,6 +108,59 @@ def timed_feedback(_arguments):
     print(f"{counts}; slowest {max(result.seconds for result in outcomes):.2f} s")
 
 
+def plain_pigeonhole(holes=17):
+    """Every arc at each step, for one step too many, and a short decoy that loops."""
+    rows = [
+        (a, b, t, t + 1) for a in range(holes) for b in range(holes) for t in range(1, holes + 1)
+    ]
+    rows += [row for h in range(holes) for row in (("s", h, 0, 1), (h, "z", holes + 1, holes + 2))]
+    rows += [(u, v, t, t + 1) for t, (u, v) in enumerate(pairwise("sabcaz"))]
+    query = {"source": "s", "target": "z", "delta": 0}
+    return rc.generators.Generated(rc.TemporalGraph(rows, directed=True), query, "no")
+
+
+def race(arguments):
+    made = rc.generators
+    formula = arguments.data / "data" / "satlib" / "dubois20.cnf"
+    instances = {
+        "plain pigeonhole": plain_pigeonhole(),
+        "pigeonholes": made.pigeonholes(9),
+        "long crossing": made.long_crossing(),
+        "crowded line": made.crowded_line(7, 20),
+        "SAT reduction": made.from_cnf(formula)._replace(answer="no"),
+    }
+    engines = ["auto", *engine_names("path")]
+    for graph, query, _ in (made.pigeonholes(4), made.long_crossing(1, 9), made.crowded_line(5, 8)):
+        for engine in engines:
+            rc.find_path(graph, engine=engine, time_limit=20 if engine != "cpsat" else 2, **query)
+    for name, (graph, query, answer) in instances.items():
+        cells = []
+        for engine in engines:
+            result = rc.find_path(graph, engine=engine, time_limit=20, **query)
+            done = require(result.status, answer, name)
+            by = f" by {result.engine}" * (done and engine == "auto")
+            cells.append(f"{engine} {f'{result.seconds:.2f} s' if done else result.reason[:4]}{by}")
+        print(f"{name}, {len(graph):,} contacts: {'; '.join(cells)}", flush=True)
+
+
+def hubs(_arguments):
+    """Many ways into a hub and many ways out; and one edge with many stamps."""
+    warm("repsets", "sieve", "sat")
+    for size in (16_000, 64_000, 256_000):
+        rows = [("s", "a", 1)]
+        for i in range(size // 4):
+            rows += [("a", f"l{i}", 2), (f"l{i}", "hub", 3), ("hub", f"r{i}", 4), (f"r{i}", "z", 5)]
+        hub = rc.TemporalGraph(rows)
+        edge = rc.TemporalGraph(
+            [("s", "a", 0), *(("a", "b", t) for t in range(size)), ("b", "z", size)]
+        )
+        runs = {
+            e: rc.find_path(hub, "s", "z", 1, max_hops=5, engine=e) for e in ("repsets", "sieve")
+        }
+        runs["sat on one edge"] = rc.find_path(edge, "s", "z", size, engine="sat")
+        print(f"{size:,}:", ", ".join(f"{k} {r.status} {r.seconds:.2f} s" for k, r in runs.items()))
+
+
 def sat_reductions(arguments):
     warm("auto")
     seconds = {}
@@ -126,5 +180,6 @@ def sat_reductions(arguments):
 
 if __name__ == "__main__":
     run_parts(
-        __doc__, [known_lengths, sieve_scaling, feedback_edges, timed_feedback, sat_reductions]
+        __doc__,
+        [known_lengths, sieve_scaling, feedback_edges, timed_feedback, sat_reductions, hubs, race],
     )

@@ -82,7 +82,9 @@ def independent_path(
     ends = np.cumsum([0, *map(len, before), 0]).astype(np.int32)
     nodes = np.arange(len(names) + 1, dtype=np.int32)
     flat = np.array([other for others in before for other in others], np.int32)
-    graph = Digraph(ends[:-1], ends[1:], flat, nodes, (nodes != number[target]).astype(np.int32))
+    graph = Digraph(
+        ends[:-1], ends[1:], flat, nodes, nodes, (nodes != number[target]).astype(np.int32)
+    )
     matrix = _matrix((columns[name] for name in names), prime)
     steps = len(names) if max_hops is None else max_hops + 1
     found = search(graph, nodes == len(names), matrix, prime, steps, new_flag())

@@ -9,6 +9,8 @@ from fpt.core.types import Array, TooLarge
 from fpt.core.underlying import feedback_edges, underlying
 from fpt.core.walks import prune
 from fpt.feedback.problems import appearances
+from fpt.feedback.timed import small_feedback_set
+from fpt.tfvs.stops import MAX_SET
 
 _WALK_LENGTHS_TRIED = 40
 
@@ -19,23 +21,22 @@ class Parameters(NamedTuple):
     arcs: int
     hop_bound: int
     feedback_edge_number: int
-    timed_feedback_size: int | None = None  # None if it is large or was not asked for.
+    timed_feedback_size: int | None  # None if it is large.
 
 
-def measure(instance: Instance, stop: Array, timed_feedback: bool = False) -> Parameters:
+def _timed_feedback_size(core: Instance, stop: Array) -> int | None:
+    try:
+        problem, _ = appearances(core.tail, core.head, core.depart, core.arrive)
+        return len(small_feedback_set(problem, MAX_SET, stop))
+    except TooLarge:
+        return None
+
+
+def measure(instance: Instance, stop: Array) -> Parameters:
     core = prune(instance, stop).instance
-    found = Parameters(
+    return Parameters(
         core.arc_count,
         int(hop_bound(core, Levels(core), _WALK_LENGTHS_TRIED, stop)),
         len(feedback_edges(underlying(core))[0]),
+        _timed_feedback_size(core, stop),
     )
-    if not timed_feedback:
-        return found
-    from fpt.feedback.timed import small_feedback_set
-    from fpt.tfvs.stops import MAX_SET
-
-    try:
-        problem, _ = appearances(core.tail, core.head, core.depart, core.arrive)
-        return found._replace(timed_feedback_size=len(small_feedback_set(problem, MAX_SET, stop)))
-    except TooLarge:
-        return found

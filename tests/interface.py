@@ -123,6 +123,7 @@ COMMANDS = {
     "portfolio of a manifest": ("portfolio made.json --engines search --json", None),
     "reach": ("reach detour.csv -s s --delta 1 --json", None),
     "reach of all": ("reach detour.csv --delta 1 --json", None),
+    "reach sizes": ("reach detour.csv --delta 1 --sizes --json", None),
     "batch": ("batch detour.csv rows.csv --delta 1", None),
     "tfvs": ("tfvs detour.csv --engine branching --json", None),
     "sfvs": ("sfvs edges.txt --engine branching --json", None),

@@ -10,9 +10,11 @@ from ortools.sat.python import cp_model
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
 from pysat.solvers import Solver
-from samples import INSTANCES, random_query, subset_instance, timed_instance
+from samples import INSTANCES, instance_of, random_query, subset_instance, timed_instance
 
 import restless_cp as rc
+from encoders.paths import pruning
+from restless_cp.engines.paths import path_problem
 from restless_cp.saving import files
 from restless_cp.saving.export import export_model
 from restless_cp.saving.manifest import make_question
@@ -177,3 +179,27 @@ def test_exported_feedback_models(form):
         assert optimum(
             make_question("tfvs", rc.TemporalGraph(*timed), {}), form
         ) == oracle.timed_feedback_number(*timed)
+
+
+def test_the_encoders_keep_exactly_the_arcs_on_walks_that_never_step_back():
+    """Saved proofs depend on this set."""
+
+    def fewest_hops(firsts, follows):
+        hops, level = {}, set(firsts)
+        while level:
+            hops |= dict.fromkeys(level, max(hops.values(), default=0) + 1)
+            level = {b for a in level for b in arcs if b not in hops and follows(a, b)}
+        return hops
+
+    def follows(a, b):
+        return a[1] == b[0] and a[0] != b[1] and 0 <= b[2] - a[3] <= delta
+
+    for seed in range(60):
+        graph, delta = rc.generators.bursty_contacts(7, 70, lifetime=30, seed=seed).graph, seed % 9
+        problem = path_problem(instance_of(graph, 0, 1, delta, max_hops=(None, 4)[seed % 2]))
+        rows = list(zip(problem.tail, problem.head, problem.depart, problem.arrive, strict=True))
+        arcs = [arc for arc in rows if arc[1] != 0 and arc[0] != 1]
+        before = fewest_hops([arc for arc in arcs if arc[0] == 0], follows)
+        after = fewest_hops([arc for arc in arcs if arc[1] == 1], lambda a, b: follows(b, a))
+        on_walks = {a for a in before.keys() & after if before[a] + after[a] <= (999, 5)[seed % 2]}
+        assert {rows[arc] for arc in pruning.prune(problem)[1]} == on_walks, seed

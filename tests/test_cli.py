@@ -104,6 +104,15 @@ def test_reach_in_each_form(restless):
     assert "z       4" in restless(*command[:-1], "1,4", "-s", "s").out
 
 
+def test_reach_sizes(restless):
+    command = ["reach", INSTANCES / "triangle.csv", "--delta", "1,4", "-s", "s", "--sizes"]
+    assert restless(*command, "--csv").out == (
+        "source,delta,reached,walk_only,undecided\ns,1,3,1,0\ns,4,4,0,0\n"
+    )
+    assert [row["reached"] for row in restless(*command, "--json").json["results"]] == [3, 4]
+    assert restless(*command).out.split()[-5:] == ["s", "4", "4", "0", "0"]
+
+
 def test_info(restless):
     facts = restless("info", FIGURE, *ENDS, "--delta", 2, "--json").json
     assert (
@@ -132,6 +141,9 @@ def test_an_infeasible_instance_shows_its_cycle(restless, write):
         ["bursty"],
         ["random", "--contacts", 3],
         ["ward"],
+        ["pigeonholes", "--pairs", 3],
+        ["crossing", "--rings", 0, "--starts", 2],
+        ["line", "--stretches", 3],
         ["clique"],
         ["sat", "--variables", 4],
         ["pad", INSTANCES / "formula.cnf"],

@@ -1,6 +1,8 @@
 import random
+from dataclasses import replace
 from itertools import combinations, product
 
+import faulty
 import networkx as nx
 import oracle
 import pytest
@@ -8,6 +10,8 @@ from samples import random_query
 
 import restless_cp as rc
 from restless_cp import generators
+from restless_cp.engines import paths, table
+from restless_cp.engines.table import ENGINES
 
 
 def solve(instance):
@@ -119,3 +123,38 @@ def test_a_planted_path_is_there():
         assert (
             len(solve(generators.planted_path(20, 0, delta=seed % 3, hops=7, seed=seed)).path) == 7
         )
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        rc.generators.pigeonholes(2),
+        rc.generators.pigeonholes(3),
+        rc.generators.long_crossing(0, 2),
+        rc.generators.crowded_line(3, 4),
+        rc.generators.crowded_line(4, 3),
+    ],
+)
+def test_the_hard_families_have_walks_and_no_path(made):
+    question = list(made.graph), made.graph.directed, "s", "z"
+    assert oracle.paths(*question, delta=0, walks=True)
+    assert (oracle.paths(*question, delta=0), made.answer) == ([], "no")
+
+
+@pytest.mark.parametrize(
+    ("made", "engine"),
+    [
+        (rc.generators.pigeonholes(5), "sieve"),
+        (rc.generators.long_crossing(2, 1), "fes"),
+        (rc.generators.crowded_line(5, 20), "tfvs"),
+    ],
+)
+def test_auto_finds_the_engine_whose_parameter_is_small(made, engine, monkeypatch):
+    monkeypatch.setattr(paths, "search_briefly", faulty.raises)
+    rows = [
+        row if row.parameter else replace(row, run=faulty.hangs, family="encoders")
+        for row in ENGINES
+    ]
+    monkeypatch.setattr(table, "ENGINES", rows)
+    result = rc.find_path(made.graph, **made.query)
+    assert (result.status, result.engine) == ("no", engine)

@@ -25,23 +25,31 @@ def _spread(
             size += 1
     # Arcs that have been reached are unlinked, so wide windows are not scanned again.
     link = np.arange(count + 1)
+    # Nor are those straight back: all that are linked from place p up to `alike[p]` share a head.
+    alike, passed = np.arange(count) + 1, np.empty(count, np.int64)
     done = 0
     while done < size and hops[queue[done]] < limit:
         arc = queue[done]
         done += 1
-        place = low[arc]
+        place, backs = low[arc], 0
         while place < high[arc]:
             if link[place] != place:
                 link[place] = link[link[place]]
                 place = link[place]
                 continue
             following = order[place]
-            if head[following] != tail[arc]:
-                link[place] = place + 1
-                hops[following] = hops[arc] + 1
-                queue[size] = following
-                size += 1
+            if head[following] == tail[arc]:
+                passed[backs] = place
+                backs += 1
+                place = alike[place]
+                continue
+            link[place] = place + 1
+            hops[following] = hops[arc] + 1
+            queue[size] = following
+            size += 1
             place += 1
+        for back in passed[:backs]:  # The window has no other arcs left.
+            alike[back] = place
 
 
 try:

@@ -28,6 +28,7 @@ class Digraph(NamedTuple):
     high: Array
     before: Array
     column: Array
+    kind: Array  # Nodes of one kind have the same column and follow the same nodes.
     to_go: Array  # A lower bound on the nodes still needed after v; 0 at the goals.
 
 
@@ -93,6 +94,7 @@ def _next_families(
     minors = np.empty((MAX_MINORS // width, width), np.int32)  # Only written pages cost memory.
     basis, pivots = np.empty((most + 1, width), np.int64), np.empty(most + 1, np.int64)
     seen_at = np.full(len(old.minors), -1, np.int64)
+    served = np.full(len(graph.low), -1, np.int64)  # For each kind, a node that has its family.
     for node in range(len(graph.low)):
         size, column = 0, graph.column[node]
         if (
@@ -102,7 +104,14 @@ def _next_families(
         ):
             first[-1] = -1
             break
-        for place in range(graph.low[node], graph.high[node] if graph.to_go[node] <= room else 0):
+        twin, is_needed = served[graph.kind[node]], graph.to_go[node] <= room
+        if is_needed and twin >= 0:
+            for entry in range(first[twin], first[twin + 1]):
+                entry_set.append(entry_set[entry])
+                entry_parent.append(entry_parent[entry])
+        elif is_needed:
+            served[graph.kind[node]] = node
+        for place in range(graph.low[node], graph.high[node] if is_needed and twin < 0 else 0):
             earlier = graph.before[place]
             for entry in range(old.first[earlier], old.first[earlier + 1]):
                 smaller = old.entry_set[entry]

@@ -5,6 +5,7 @@ import numpy as np
 from fpt.core.bounds import require_short
 from fpt.core.instance import Instance
 from fpt.core.levels import Levels
+from fpt.core.ordering import run_starts, sort_order
 from fpt.core.types import Array
 from fpt.core.walks import prune
 from fpt.repsets import families
@@ -34,7 +35,12 @@ def find_path(instance: Instance, stop: Array) -> list[int] | None:
         return None
     every = np.arange(len(levels.tail), dtype=np.int32)
     to_go = core.hops_to_target[levels.origin] - np.int32(1)
-    graph = families.Digraph(levels.low, levels.high, every, levels.tail, to_go)
+    # At a hub, many arcs leave at one time. Sharing their family keeps the time linear.
+    order, kind = sort_order(levels.low, levels.high, levels.tail), np.empty_like(every)
+    kind[order] = (
+        np.cumsum(run_starts(levels.low[order], levels.high[order], levels.tail[order])) - 1
+    )
+    graph = families.Digraph(levels.low, levels.high, every, levels.tail, kind, to_go)
     columns = vandermonde(core.instance.vertex_count, rank, _PRIME)
     nodes = families.search(graph, levels.reached(1), columns, _PRIME, rank, stop)
     return None if nodes is None else core.original(levels.origin[nodes].tolist())

@@ -19,10 +19,9 @@ FOUND, REFUTED, PAUSED, FULL = range(4)
 # A nogood is a run of the pool: these fields, then its vertices. It holds for paths of at most so
 # many more hops whose start has at most this rank.
 OLDER, MOST_HOPS, LAST_START, SIZE, FIELDS = range(5)
-_KEPT_PER_STATE = 64
 POOL_SIZE = 2**24  # Pages that are never written cost nothing.
 # Entries of `Memory.counters`.
-POOL_END, WORK, DEPTH, JOINED, _TOP = range(5)
+POOL_END, WORK, KEPT_PER_STATE, DEPTH, JOINED, _TOP = range(6)
 # Columns of `Memory.frames`.
 TAKEN, _CURSOR, _TIER, _NEXT_TIER, _FIRST_BLOCKER, _FAILS_WITHIN, _FAILS_UNTIL, _ID, _OLDEST = (
     range(9)
@@ -60,7 +59,7 @@ class Memory(NamedTuple):
 def make_memory(vertex_count: int) -> Memory:
     return Memory(
         pool=np.empty(max(POOL_SIZE, vertex_count + FIELDS + 1), np.int32),
-        counters=np.array([1, 0, 0, 0, 0], np.int64),
+        counters=np.array([1, 0, 0, 0, 0, 0], np.int64),
         on_path=np.zeros(vertex_count, np.bool_),
         mark=np.zeros(vertex_count, np.int64),
         blockers=np.empty(min((vertex_count + 2) ** 2, 2**25 + 2 * vertex_count), np.int32),
@@ -85,7 +84,7 @@ def _matching_nogood(space: Space, memory: Memory, state: int, hops: int, start:
                     newest[state] = nogood
                 break
         tried += 1
-        if tried == _KEPT_PER_STATE:
+        if tried == memory.counters[KEPT_PER_STATE]:
             pool[nogood + OLDER] = 0
         newer, nogood = nogood, pool[nogood + OLDER]
     memory.counters[WORK] += tried >> 2

@@ -19,6 +19,7 @@ from fpt.search.backtrack import (
     FOUND,
     FULL,
     JOINED,
+    KEPT_PER_STATE,
     REFUTED,
     TAKEN,
     WORK,
@@ -43,7 +44,7 @@ from fpt.search.forest import (
 from fpt.search.narrowing import Demands, narrow
 from fpt.search.two_way import TwoWay
 
-_UNDECIDED_RANK = 2**20
+_UNDECIDED_RANK, _KEPT_PER_STATE = 2**20, 64
 _SLICE, _ENDLESS = 2**22, 2**60
 
 
@@ -221,6 +222,10 @@ class Prober:
         order = np.flatnonzero(demands.wanted | (not ends_only)).astype(np.int32)
         order = order[sort_order(self.instance.arrive[origin[order]], demands.hops[order])]
         limit = self.work + work
+        # A long search comes back to a state under many more paths.
+        self.memory.counters[KEPT_PER_STATE] = _KEPT_PER_STATE * max(
+            min(work_each, 2**16) // 500, 1
+        )
         while len(order) and self.work <= limit:
             self.forest = with_room(self.forest)
             effort = _Effort(ends_only, min(work_each, _ENDLESS), min(limit, self.work + _SLICE))

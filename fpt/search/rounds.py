@@ -4,16 +4,17 @@ The source is the goal of every probe, so all the targets share what is learnt. 
 arcs that no longer matter are dropped, and each round has three times the effort of the last.
 """
 
+from collections import deque
 from collections.abc import Iterator
-from itertools import chain, count
+from itertools import chain, count, islice
 
 import numpy as np
 
-from fpt.core.costs import Progress, cost_of
+from fpt.core.costs import NEVER, Progress, cost_of
 from fpt.core.instance import Instance, make_instance
 from fpt.core.radix import radix_sort
 from fpt.core.trees import trimmed
-from fpt.core.types import Array
+from fpt.core.types import Array, Stopped
 from fpt.core.walks import is_path, prune, shortest_walk
 from fpt.search.attempts import aimed_prober, attempt
 from fpt.search.forest import ARC, PARENT, path_at
@@ -25,6 +26,8 @@ from fpt.search.unavoidable import drop_clashes
 _GROWTH = 3.0
 _GLANCE_EACH, _GLANCE_PER_ARC = 1000, 5
 _PROBE_WORK, _PATIENCE = 30, 12  # At effort 1.
+QUICK_STEPS = 2
+"""So many steps take time linear in the arcs, and only the kernels that `load_kernels` loads."""
 
 Steps = Iterator[None]
 
@@ -61,12 +64,14 @@ def _plan(prober: Prober) -> Iterator[Steps]:
         yield _attempt_each(prober, effort)
 
 
-def rounds(prober: Prober) -> Steps:
+def rounds(prober: Prober, most_steps: int | None = None) -> Steps:
     """Go on until no path of interest is left to find. It yields whenever there may be news."""
-    plan = _plan(prober)
+    plan = islice(_plan(prober), most_steps)
     while prober.narrow():
         yield
-        yield from next(plan)
+        if (step := next(plan, None)) is None:
+            raise Stopped
+        yield from step
 
 
 def _bounds(prober: Prober) -> Array:
@@ -79,10 +84,12 @@ def _bounds(prober: Prober) -> Array:
     return lower
 
 
-def beat_all(instance: Instance, objective: int, to_beat: Array, stop: Array) -> Iterator[Progress]:
+def beat_all(
+    instance: Instance, objective: int, to_beat: Array, stop: Array, most_steps: int | None = None
+) -> Iterator[Progress]:
     """Find each vertex's best path, if that costs less than `to_beat`, and tell of the progress."""
     prober, told = Prober(two_way(instance), objective, to_beat.copy(), stop), to_beat.copy()
-    for _ in chain(rounds(prober), [None]):
+    for _ in chain(rounds(prober, most_steps), [None]):
         forest = prober.forest
         better = np.flatnonzero(forest.to_beat < told)
         told[better], nodes = (
@@ -93,7 +100,7 @@ def beat_all(instance: Instance, objective: int, to_beat: Array, stop: Array) ->
         yield Progress(*paths, told[better], _bounds(prober))
 
 
-def find_path(instance: Instance, stop: Array) -> list[int] | None:
+def find_path(instance: Instance, stop: Array, most_steps: int | None = None) -> list[int] | None:
     """The arcs of a restless path, or None if there is none.
 
     When waiting is unlimited, or forbidden and nothing takes time, a shortest walk is a path:
@@ -103,7 +110,7 @@ def find_path(instance: Instance, stop: Array) -> list[int] | None:
         return walk or None
     core = prune(instance, stop)
     prober, target = aimed_prober(two_way(core.instance), stop), core.instance.target
-    for _ in rounds(prober):
+    for _ in rounds(prober, most_steps):
         if prober.forest.best[target] >= 0:
             break
     return core.original(path_at(prober.forest, prober.forest.best[target]) or None)
@@ -114,4 +121,6 @@ def load_kernels(stop: Array) -> None:
     tail, head = np.array([0, 1, 1, 2, 3]), np.array([1, 2, 4, 3, 1])
     time = np.array([0, 1, 4, 2, 3])
     radix_sort(np.zeros(1, np.uint64), np.zeros(1, np.uint64), 0, 0)
-    find_path(make_instance(tail, head, time, time, max_wait=np.ones(5), source=0, target=4), stop)
+    loop = make_instance(tail, head, time, time, max_wait=np.ones(5), source=0, target=4)
+    find_path(loop, stop)
+    deque(beat_all(loop, 0, np.full(5, NEVER), stop), maxlen=0)

@@ -28,6 +28,7 @@ MAX_CIRCUIT = 100_000_000
 _LANE_BITS = 3
 _LOOK_AHEAD = 16
 _WORTH_A_THREAD = 200_000
+_SECONDS_PER_GATE = 1e-8  # For one block of subsets.
 
 
 class _Circuit(NamedTuple):
@@ -170,3 +171,14 @@ def find_path(
         if len(ends := sieve.path_ends(last, length, banned)):
             return core.original(sieve.path_ending_with(int(ends[0]), length)), 0.0
     return None, sieve.error_bound
+
+
+def expected_seconds(instance: Instance, stop: Array) -> float:
+    """About how long a `no` takes on one core. The sieve has no luck, good or bad."""
+    core = prune(instance, stop).instance
+    levels, gates, work = Levels(core), 0, 0.0
+    for length in range(1, require_short(core, levels, MAX_HOPS, stop) + 1):
+        gates += int((reached := levels.reached(length)).sum())
+        if (levels.head[reached] == core.target).any():
+            work += gates * 2.0 ** (length - 1 - _LANE_BITS)
+    return work * _SECONDS_PER_GATE

@@ -18,22 +18,33 @@ from restless_cp.saving.manifest import graph_of, load_manifest, problem_of, que
 
 SUMMARY = "make an instance, with its query and any known answer"
 
-_GRAPH = {"vertices": 100, "contacts": 1000, "lifetime": 100, "delta": 2}
+_GRAPH = {"vertices": 100, "contacts": 1000, "lifetime": 100, "delta": 2, "seed": 0}
 # For each kind: its function, the numbers that it takes with their defaults, and what it is.
-_SEEDED: dict[str, tuple[Any, dict[str, Any], str]] = {
+_BY_NUMBERS: dict[str, tuple[Any, dict[str, Any], str]] = {
     "random": (generators.random_contacts, _GRAPH, "uniform contacts"),
     "bursty": (generators.bursty_contacts, _GRAPH, "meetings of heavy-tailed length"),
     "planted": (generators.planted_path, _GRAPH | {"hops": 8}, "random contacts round a path"),
-    "ward": (generators.ward_log, {"days": 3}, "an invented hospital ward"),
+    "ward": (generators.ward_log, {"days": 3, "seed": 0}, "an invented hospital ward"),
     "clique": (
         generators.random_clique,
-        {"colours": 3, "size": 4, "density": 0.5},
+        {"colours": 3, "size": 4, "density": 0.5, "seed": 0},
         "the reduction from multicoloured clique",
     ),
     "sat": (
         generators.random_cnf,
-        {"variables": 10, "clauses": 43},
+        {"variables": 10, "clauses": 43, "seed": 0},
         "the reduction from a DIMACS file or a random formula",
+    ),
+    "pigeonholes": (generators.pigeonholes, {"pairs": 8}, "no path, in few hops"),
+    "crossing": (
+        generators.long_crossing,
+        {"rings": 2, "starts": 100},
+        "no path, with few feedback edges",
+    ),
+    "line": (
+        generators.crowded_line,
+        {"stretches": 7, "length": 10},
+        "no path, with a small timed feedback set",
     ),
 }
 _TRANSFORMS = {
@@ -46,15 +57,15 @@ _TRANSFORMS = {
 def configure(parser: Parser) -> None:
     kinds = parser.add_subparsers(dest="kind", metavar="KIND", required=True)
     for kind, meaning in (
-        {kind: entry[2] for kind, entry in _SEEDED.items()} | _TRANSFORMS
+        {kind: entry[2] for kind, entry in _BY_NUMBERS.items()} | _TRANSFORMS
     ).items():
         sub = kinds.add_parser(kind, help=meaning, description=meaning)
-        if kind in _SEEDED:
-            for name, default in (_SEEDED[kind][1] | {"seed": 0}).items():
+        if kind in _BY_NUMBERS:
+            for name, default in _BY_NUMBERS[kind][1].items():
                 sub.add_argument(
                     f"--{name}", type=type(default), default=default, help=f"(default: {default})"
                 )
-            if "lifetime" in _SEEDED[kind][1]:
+            if "lifetime" in _BY_NUMBERS[kind][1]:
                 sub.add_argument("--directed", action="store_true", help="contacts go one way")
         else:
             sub.add_argument(
@@ -95,11 +106,9 @@ def _load(file: str) -> list[Generated]:
 def _make(arguments: Arguments) -> Generated:
     if arguments.kind == "sat" and arguments.file:
         return generators.from_cnf(arguments.file)
-    if arguments.kind in _SEEDED:
-        function, numbers, _ = _SEEDED[arguments.kind]
-        return function(
-            **{k: v for k, v in vars(arguments).items() if k in (*numbers, "seed", "directed")}
-        )
+    if arguments.kind in _BY_NUMBERS:
+        function, numbers, _ = _BY_NUMBERS[arguments.kind]
+        return function(**{k: v for k, v in vars(arguments).items() if k in (*numbers, "directed")})
     instances = [instance for file in arguments.inputs for instance in _load(file)]
     if arguments.kind == "or":
         return generators.or_composition(instances)

@@ -14,10 +14,10 @@ from restless_cp.runtime.limits import Control
 Posed = tuple[Instance, int, Array]
 
 
-def search(posed: Posed, control: Control) -> float:
-    from fpt.search.rounds import beat_all
+def search(posed: Posed, control: Control, briefly: bool = False) -> float:
+    from fpt.search.rounds import QUICK_STEPS, beat_all
 
-    for progress in beat_all(*posed, control.stop):
+    for progress in beat_all(*posed, control.stop, QUICK_STEPS if briefly else None):
         control.report(progress)
     return 0.0
 

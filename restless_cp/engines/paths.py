@@ -25,6 +25,18 @@ def search(instance: Instance, control: Control) -> Decision:
     return Decision(find_path(instance, control.stop))
 
 
+def search_briefly(instance: Instance, control: Control) -> Decision:
+    from fpt.search.rounds import QUICK_STEPS, find_path
+
+    return Decision(find_path(instance, control.stop, QUICK_STEPS))
+
+
+def sieve_seconds(instance: Instance, control: Control) -> float:
+    from fpt.sieve.detection import expected_seconds
+
+    return expected_seconds(instance, control.stop) / control.threads
+
+
 def sieve(instance: Instance, control: Control) -> Decision:
     from fpt.sieve.detection import find_path
 

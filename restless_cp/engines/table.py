@@ -29,6 +29,11 @@ class Engine:
     # and the value up to which that is a matter of seconds.
     parameter: str | None = None
     comfortable: int = 0
+    seconds: Callable[[Instance, Control], float] | None = (
+        None  # Its time, if that can be foreseen.
+    )
+    in_auto: bool = True
+    is_python: bool = False  # Whether most of its time is spent outside kernels.
 
     def suits(self, parameters: "Parameters") -> bool:
         value = getattr(parameters, self.parameter) if self.parameter else 0
@@ -46,9 +51,10 @@ class Engine:
 ENGINES = [
     Engine("path", "search", "fpt", paths.search),
     Engine("path", "fes", "fpt", paths.fes, "feedback_edge_number", 25),
-    Engine("path", "sieve", "fpt", paths.sieve, "hop_bound", 18),
-    Engine("path", "repsets", "fpt", paths.repsets, "hop_bound", 6),
-    Engine("path", "tfvs", "fpt", paths.tfvs, "timed_feedback_size", 6),
+    Engine("path", "sieve", "fpt", paths.sieve, "hop_bound", 18, paths.sieve_seconds),
+    # `sieve` has the same parameter and is faster.
+    Engine("path", "repsets", "fpt", paths.repsets, "hop_bound", 6, in_auto=False),
+    Engine("path", "tfvs", "fpt", paths.tfvs, "timed_feedback_size", 6, is_python=True),
     Engine("path", "sat", "encoders", paths.sat),
     Engine("path", "cpsat", "encoders", paths.cpsat),
     Engine("tfvs", "branching", "fpt", feedback.branching),

@@ -2,6 +2,7 @@
 
 from restless_cp.generators.clique import from_clique, random_clique
 from restless_cp.generators.contacts import bursty_contacts, planted_path, random_contacts, ward_log
+from restless_cp.generators.families import crowded_line, long_crossing, pigeonholes
 from restless_cp.generators.generated import Generated
 from restless_cp.generators.sat import assignment_from_path, from_cnf, random_cnf
 from restless_cp.generators.transforms import all_but_one_edge, or_composition, pad_delta
@@ -11,10 +12,13 @@ __all__ = [
     "all_but_one_edge",
     "assignment_from_path",
     "bursty_contacts",
+    "crowded_line",
     "from_clique",
     "from_cnf",
+    "long_crossing",
     "or_composition",
     "pad_delta",
+    "pigeonholes",
     "planted_path",
     "random_clique",
     "random_cnf",

@@ -33,7 +33,7 @@ def _static_facts(network: Network, _control: Control) -> dict[str, Any]:
 def _pruned_facts(instance: Instance, control: Control) -> dict[str, Any]:
     from fpt.parameters import measure
 
-    parameters = measure(instance, control.stop, timed_feedback=True)
+    parameters = measure(instance, control.stop)
     suited = [e.name for e in ENGINES if e.problem == "path" and e.suits(parameters)]
     return parameters._asdict() | {"engines": suited}
 

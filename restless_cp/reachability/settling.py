@@ -9,20 +9,20 @@ import numpy as np
 
 from fpt.core.costs import FASTEST, LATEST, NEVER, OBJECTIVES
 from restless_cp.engines import all_targets
-from restless_cp.engines.auto import Decider, beside_search, decider, load_search
+from restless_cp.engines.auto import Decider, beside_search, decider, head_start, is_brief
 from restless_cp.engines.outcome import Outcome
 from restless_cp.engines.table import family_of
 from restless_cp.engines.task import Task
 from restless_cp.paths.optimise import Optimiser
 from restless_cp.reachability.tally import Tally
 from restless_cp.results import Check
-from restless_cp.runtime.calls import call
+from restless_cp.runtime.calls import call, call_here
 from restless_cp.runtime.limits import OUT_OF_TIME, Control, Halt, Limits
 from restless_cp.runtime.race import Race
 
 _FIRST_TURN, _GROWTH = 0.03, 5
 _FIRST_TURN_IN_A_WORKER = 3.0  # A worker that overruns is killed, and the next one has to start.
-_HEAD_START = 2.0
+_LONGER_HEAD_START = 4
 
 Checker = Callable[[int, list[int]], Check]
 Verdict = tuple[str | None, float]
@@ -35,9 +35,8 @@ def _all_at_once(
     objective: int,
     limits: Limits,
 ) -> Verdict:
-    to_beat = np.where(tally.lower < tally.upper, tally.upper, -NEVER)
     try:
-        return None, call(engine, (tally.instance, objective, to_beat), limits, listener=tally.hear)
+        return None, call(engine, tally.posed(objective), limits, listener=tally.hear)
     except Halt as halt:
         return str(halt), 0.0
 
@@ -76,16 +75,12 @@ def _one_by_one(
 
 def _auto(check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdict:
     """`search` serves all the targets. If that takes long, others try them one by one."""
-    try:
-        load_search(limits)
-    except Halt as halt:
-        return str(halt), 0.0
     search = partial(_all_at_once, all_targets.search, tally, objective)
     others = partial(_one_by_one, beside_search, _FIRST_TURN_IN_A_WORKER, check, tally, objective)
     verdicts = {}
     with Race[Verdict](limits) as race:
         race.add("search", search)
-        race.add("others", others, _HEAD_START)
+        race.add("others", others, _LONGER_HEAD_START * head_start(tally.instance))
         for name, verdict in race:
             verdicts[name] = verdict
             if tally.settled.is_set():
@@ -94,6 +89,10 @@ def _auto(check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdi
 
 
 def settle(engine: str, check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdict:
+    with suppress(Halt):  # The engine proper will meet the same limit, and say so.
+        if engine in ("auto", "search") and is_brief(tally.instance, limits):
+            briefly = partial(all_targets.search, briefly=True)
+            return None, call_here(briefly, tally.posed(objective), limits, tally.hear)
     if engine == "auto":
         return _auto(check, tally, objective, limits)
     if engine == "search" or (engine == "sieve" and objective not in (LATEST, FASTEST)):

@@ -7,7 +7,7 @@ import numpy as np
 from fpt.core.costs import NEVER, Progress
 from fpt.core.instance import Instance
 from fpt.core.types import Array
-from restless_cp.engines.all_targets import bounds_only
+from restless_cp.engines.all_targets import Posed, bounds_only
 
 
 class Tally:
@@ -41,6 +41,9 @@ class Tally:
         bounds = self.lower.copy()
         bounds[vertex] = max(min(lower, NEVER), -NEVER)
         self.hear(bounds_only(bounds))
+
+    def posed(self, objective: int) -> Posed:
+        return self.instance, objective, np.where(self.lower < self.upper, self.upper, -NEVER)
 
     def open_vertices(self) -> Array:
         return np.flatnonzero(self.lower < self.upper)

@@ -98,3 +98,18 @@ def call(
     if kind == "halt":
         raise Halt(value)
     return value
+
+
+def call_here(
+    function: Callable[[Argument, Control], Answer],
+    argument: Argument,
+    limits: Limits,
+    listener: Listener | None = None,
+) -> Answer:
+    """`call` without a thread, for work that is sure to end within some milliseconds."""
+    limits.check()
+    control = Control(*_settings(limits), report=listener or (lambda _: None))
+    kind, value = run_guarded(function, argument, control)
+    if kind == "halt":
+        raise Halt(value)
+    return value
