@@ -16,6 +16,7 @@ from samples import instance_of, random_query
 
 import restless_cp as rc
 from fpt import tfvs_path
+from fpt.core import ordering
 from fpt.core.bounds import static_bounds
 from fpt.core.jit import new_flag
 from fpt.core.ordering import distinct_rows, sort_order
@@ -40,7 +41,9 @@ def test_sorting_rows(rows, shift):
 
 @pytest.mark.parametrize("count", [5000, 70_000])
 @pytest.mark.parametrize("bits", [(1, 3), (7, 20), (31, 33), (31, 62)])
-def test_sorting_many_rows(count, bits):
+def test_sorting_many_rows(count, bits, monkeypatch):
+    monkeypatch.setattr(ordering, "_WORTH_BUCKETS", 10_000)
+    monkeypatch.setattr(ordering, "_BUCKET_ROWS", 3000)
     columns = [np.random.default_rng(width).integers(2**width, size=count) for width in bits]
     assert (sort_order(*columns) == np.lexsort(columns[::-1])).all()
     assert (np.unique(columns, axis=1) == distinct_rows(list(columns))).all()

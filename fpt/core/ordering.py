@@ -1,11 +1,15 @@
 """Sorting rows of integers. Packed into words, they sort far faster than with `lexsort`."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from fpt.core.types import Array
 
 _WORD = 64
 _WORTH_A_KERNEL = 4096
+_WORTH_BUCKETS, _BUCKET_ROWS, _MOST_BUCKET_BITS = 2**21, 2**17, 11
 
 
 def _width(column: Array) -> int:
@@ -60,11 +64,7 @@ def run_starts(*columns: Array) -> Array:
     return starts
 
 
-def distinct_rows(*tables: list[Array]) -> list[Array]:
-    """The rows of these tables of non-negative integers, sorted and without repeats.
-
-    Each table is a list of columns, and is emptied so that their memory is freed early.
-    """
+def _distinct_in_memory(*tables: list[Array]) -> list[Array]:
     widths = [max(map(_width, pieces)) for pieces in zip(*tables, strict=True)]
     if sum(widths) > _WORD:
         columns = [np.concatenate([table.pop(0) for table in tables]) for _ in widths]
@@ -96,6 +96,56 @@ def distinct_rows(*tables: list[Array]) -> list[Array]:
         np.right_shift(words, sum(widths[index + 1 :]), out=out, casting="unsafe")
         rows[index] &= (1 << widths[index]) - 1
     return rows
+
+
+def _distinct_by_buckets(*tables: list[Array]) -> list[Array]:
+    """Deal the rows out by the top bits of their first column, and sort each bucket in the cache.
+
+    The bucket stands for those bits, so rows that are too wide for a word often fit in one there.
+    """
+    from fpt.core.radix import count_keys, deal
+
+    keys, total = [table[0] for table in tables], sum(len(table[0]) for table in tables)
+    bits = min((total // _BUCKET_ROWS).bit_length(), _MOST_BUCKET_BITS)
+    shift, counts = max(max(map(_width, keys)) - bits, 0), np.zeros(2**bits, np.int64)
+    for column in keys:
+        count_keys(column, shift, counts)
+    starts = np.cumsum(counts) - counts
+
+    def dealt(pieces: tuple[Array, ...]) -> Array:
+        out, places = np.empty(total, pieces[0].dtype), starts.copy()
+        for column, piece in zip(keys, pieces, strict=True):
+            deal(column, shift, piece, places, out)
+        return out
+
+    def sort_bucket(bucket: int) -> int:
+        start, base = starts[bucket], bucket << shift
+        rows = [column[start : start + counts[bucket]] for column in columns]
+        done = _distinct_in_memory([rows[0] - base, *rows[1:]])
+        done[0] += base
+        for row, values in zip(rows, done, strict=True):
+            row[: len(values)] = values
+        return len(done[0])
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        columns = list(pool.map(dealt, zip(*tables, strict=True)))
+        for table in (*tables, keys):
+            table.clear()
+        filled, end = np.flatnonzero(counts).tolist(), 0
+        for bucket, size in zip(filled, pool.map(sort_bucket, filled), strict=True):
+            for column in columns if end < starts[bucket] else ():  # Close the gaps of repeats.
+                column[end : end + size] = column[starts[bucket] : starts[bucket] + size]
+            end += size
+    return [column[:end] if 8 * end > 7 * total else column[:end].copy() for column in columns]
+
+
+def distinct_rows(*tables: list[Array]) -> list[Array]:
+    """The rows of these tables of non-negative integers, sorted and without repeats.
+
+    Each table is a list of columns, and is emptied so that their memory is freed early.
+    """
+    is_large = sum(len(table[0]) for table in tables) > _WORTH_BUCKETS
+    return (_distinct_by_buckets if is_large else _distinct_in_memory)(*tables)
 
 
 def group_starts(sorted_keys: Array, groups: int) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fpt.core.jit import kernel
+from fpt.core.jit import kernel, lean, unsigned
 from fpt.core.types import Array
 
 _DIGIT = 10
@@ -46,3 +46,18 @@ def radix_sort(words: Array, spare: Array, low: int, high: int) -> None:
             for index in range(len(here) if in_spare else 0):
                 here[index] = there[index]
         start = int(end)
+
+
+@lean
+def count_keys(keys: Array, shift: int, counts: Array) -> None:
+    for key in keys:
+        counts[unsigned(key >> shift)] += 1
+
+
+@lean
+def deal(keys: Array, shift: int, values: Array, places: Array, out: Array) -> None:
+    """Append each value to the bucket of its key's top bits. `places` has each bucket's end."""
+    for index, key in enumerate(keys):
+        bucket = unsigned(key >> shift)
+        out[unsigned(places[bucket])] = values[index]
+        places[bucket] += 1
