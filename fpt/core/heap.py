@@ -1,6 +1,6 @@
 """A binary min-heap of integers in an array that the caller owns. It allocates nothing."""
 
-from fpt.core.jit import inline
+from fpt.core.jit import as_int, inline
 from fpt.core.types import Array
 
 
@@ -19,7 +19,7 @@ def push(heap: Array, size: int, key: int) -> int:
 def drop_least(heap: Array, size: int) -> int:
     """Remove `heap[0]`, and give the new size."""
     size -= 1
-    place, child = 0, 1
+    place, child = as_int(0), 1
     while child < size:  # Sink the hole to a leaf first, which needs no unpredictable branch.
         child += heap[child + 1] < heap[child]
         heap[place] = heap[child]

@@ -133,7 +133,7 @@ def run_sweep(
     head, depart, seen_run = instance.head, instance.depart, scratch.seen_run
     tree, parent, level = scratch.arc, scratch.parent, scratch.level
     home = -1 if course.step_back else instance.source
-    count = node = seed = soiled = 0
+    count = node = seed = soiled = as_int(0)
     arrived = False
     while not arrived and count + soiled <= course.most and not stopped(stop):
         if seed < len(seeds) and (node == count or levels[seed] <= level[node] + course.step):

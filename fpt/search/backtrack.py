@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.core.jit import inline, stopped
+from fpt.core.jit import as_int, inline, stopped
 from fpt.core.types import UNLIMITED, Array
 from fpt.search.forest import HOPS, PARENT, START, VERTEX, Forest
 
@@ -218,7 +218,7 @@ def descend(
     counters, frames = memory.counters, memory.frames
     work_limit, per_hop = counters[WORK] + work, max_hops < UNLIMITED
     memory.on_path[space.tail[root]], counters[_TOP] = True, 0
-    depth, arc, outcome = -1, root, PAUSED
+    depth, arc, outcome = as_int(-1), root, PAUSED
     while True:
         counters[WORK] += 1
         if arc < 0:

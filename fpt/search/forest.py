@@ -64,7 +64,7 @@ def add_hop(forest: Forest, instance: Instance, parent: int, arc: int) -> int:
     if parent < 0:
         nodes[node, HOPS] = 1
         nodes[node, START] = first_after(
-            forest.starts, 0, len(forest.starts), -instance.depart[arc] - 1
+            forest.starts, as_int(0), len(forest.starts), -instance.depart[arc] - 1
         )
     else:
         nodes[node, HOPS], nodes[node, START] = nodes[parent, HOPS] + 1, nodes[parent, START]
@@ -87,7 +87,7 @@ def own_limits(instance: Instance, forest: Forest, arc: int) -> tuple[int, int]:
         hops = min(hops, to_beat - 1)
     elif to_beat < NEVER and forest.objective in (LATEST, FASTEST):
         spare = to_beat - arrive * (forest.objective == FASTEST)
-        start = first_after(forest.starts, 0, len(forest.starts), spare - 1) - 1
+        start = first_after(forest.starts, as_int(0), len(forest.starts), spare - 1) - 1
     elif to_beat <= arrive * (forest.objective == FOREMOST):
         hops = 0
     return hops, start

@@ -6,7 +6,7 @@ import numpy as np
 
 from fpt.core.heap import drop_least, push
 from fpt.core.instance import Instance
-from fpt.core.jit import inline, lean, raise_if_stopped, stopped
+from fpt.core.jit import as_int, inline, lean, raise_if_stopped, stopped
 from fpt.core.sweeping import next_unseen
 from fpt.core.types import Array
 from fpt.search.two_way import TwoWay
@@ -41,7 +41,7 @@ def _cheapest(
     If `wary`, a walk pays a surcharge for a vertex that it has used. That is only a heuristic.
     """
     low, high, cost, parent, seen_run, heap, used, clean = tables
-    head, shift, size, work = instance.head, 1, 0, len(cost) >> 3
+    head, shift, size, work = instance.head, 1, as_int(0), len(cost) >> 3
     while len(cost) >> shift:
         shift += 1
     for arc in range(len(cost)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from fpt.core.heap import drop_least, push
 from fpt.core.instance import Instance
-from fpt.core.jit import lean, raise_if_stopped, stopped, unsigned
+from fpt.core.jit import as_int, lean, raise_if_stopped, stopped, unsigned
 from fpt.core.ordering import sort_order
 from fpt.core.types import Array
 from fpt.core.walks import first_hops
@@ -43,7 +43,7 @@ def _intersect(
 ) -> int:
     """Fill in `behind`: the vertices up to each arc's tail. `ahead` has those from its head on."""
     (low, high, _), (order, place, heap, state) = windows, queue
-    size = work = 0
+    size = work = as_int(0)
     for arc in range(len(state)):
         if state[arc]:
             size = push(heap, size, place[arc])
