@@ -36,8 +36,8 @@ CHANGES = {
     "search: one hop too few for a probe": (
         SEARCH,
         "fpt/search/probing.py",
-        "demands.most_hops[arc],",
-        "demands.most_hops[arc] - 1,",
+        "forest, arc, as_int(hops),",
+        "forest, arc, as_int(hops) - (hops < UNLIMITED),",
     ),
     "search: a deletion after a probe with tighter limits": (
         SEARCH,
@@ -113,7 +113,12 @@ def is_caught(tests, file, sound, unsound):
         copy = shutil.copytree(ROOT, Path(folder, "copy"), ignore=shutil.ignore_patterns(".*"))
         (copy / file).write_text((ROOT / file).read_text().replace(sound, unsound))
         command = [sys.executable, "-m", "pytest", "-x", "-q", *tests.split()]
-        return subprocess.run(command, cwd=copy, capture_output=True, timeout=900).returncode == 1
+        try:
+            return (
+                subprocess.run(command, cwd=copy, capture_output=True, timeout=400).returncode == 1
+            )
+        except subprocess.TimeoutExpired:  # The change keeps the search from ever ending.
+            return True
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from fpt.core.costs import NEVER, Progress, cost_of
+from fpt.core.costs import ANY, NEVER, Progress, cost_of
 from fpt.core.instance import Instance, make_instance
 from fpt.core.radix import radix_sort
 from fpt.core.trees import trimmed
@@ -27,7 +27,7 @@ _GROWTH = 3.0
 _GLANCE_EACH, _GLANCE_PER_ARC = 1000, 5
 _PROBE_WORK, _PATIENCE = 30, 12  # At effort 1.
 QUICK_STEPS = 2
-"""So many steps take time linear in the arcs, and only the kernels that `load_kernels` loads."""
+"""So many steps take time linear in the arcs."""
 
 Steps = Iterator[None]
 
@@ -117,10 +117,13 @@ def find_path(instance: Instance, stop: Array, most_steps: int | None = None) ->
 
 
 def load_kernels(stop: Array) -> None:
-    """Compile or load what most queries need, so that a later call's time is its own."""
+    """Compile or load every kernel, so that a later call's time is its own."""
     tail, head = np.array([0, 1, 1, 2, 3]), np.array([1, 2, 4, 3, 1])
     time = np.array([0, 1, 4, 2, 3])
     radix_sort(np.zeros(1, np.uint64), np.zeros(1, np.uint64), 0, 0)
     loop = make_instance(tail, head, time, time, max_wait=np.ones(5), source=0, target=4)
     find_path(loop, stop)
-    deque(beat_all(loop, 0, np.full(5, NEVER), stop), maxlen=0)
+    deque(beat_all(loop, ANY, np.full(5, NEVER), stop), maxlen=0)
+    prober = Prober(two_way(loop), ANY, np.full(5, NEVER), stop)
+    prober.narrow()
+    deque(chain(Negotiation(prober).run(1), _drop_clashes(prober)), maxlen=0)
