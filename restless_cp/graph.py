@@ -1,25 +1,26 @@
 """The temporal graph."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from fpt.core.types import Array
 from restless_cp.errors import BadValue, InputError, quoted
 from restless_cp.labels import number_labels
+from restless_cp.meetings import lasting_network, network_of_stays
 from restless_cp.network import Hop, Network, Parts, TimeUnit, build_network
-from restless_cp.time.given import encode
+from restless_cp.time.given import Column, encode, joined, spans_of
+from restless_cp.time.spans import closed_spans
+from restless_cp.time.stamps import Stamps
 
 if TYPE_CHECKING:
     import networkx as nx
 
 __all__ = ["Hop", "TemporalGraph", "graph_from", "network_of", "plain_column"]
 
-Column = Array | list[Any]
-
-_PICKLE_VERSION = 1
-_PICKLED = ("labels", "clock", "arcs", "directed", "self_loops", "repeats")
+_PICKLE_VERSION = 2
+_PICKLED = ("labels", "clock", "arcs", "directed", "self_loops", "repeats", "until", "stays")
 
 
 def plain_column(values: Any, name: str) -> Column:
@@ -37,24 +38,37 @@ def plain_column(values: Any, name: str) -> Column:
     return list(values)
 
 
-def _joined(depart: Column, arrive: Column) -> Column:
-    if (
-        isinstance(depart, np.ndarray)
-        and isinstance(arrive, np.ndarray)
-        and depart.dtype == arrive.dtype
-    ):
-        return np.concatenate([depart, arrive])
-    return [*depart, *arrive]
+def _rows(rows: object, noun: str, widths: tuple[int, ...], form: str) -> list[Sequence[Any]]:
+    if isinstance(rows, str) or hasattr(rows, "columns") or not isinstance(rows, Iterable):
+        raise InputError(
+            f"{noun}s must be rows; for a file use read(), for a frame from_dataframe()"
+        )
+    listed = list(rows)
+    for index, row in enumerate(listed):
+        if not isinstance(row, tuple | list | np.ndarray) or len(row) not in widths:
+            raise InputError(f"{noun} {index}: {quoted(row)} is not {form}")
+    return listed
+
+
+@contextmanager
+def _naming_the_row(noun: str, count: int) -> Iterator[None]:
+    try:
+        yield
+    except BadValue as error:
+        raise InputError(f"{noun} {error.index % max(count, 1)}: {error}") from None
+
+
+def _spans(rows: list[Sequence[Any]], half_open: bool) -> Stamps:
+    stamps, is_open = spans_of([row[2] for row in rows], [row[3] for row in rows])
+    return closed_spans(stamps, is_open, bool(half_open))
 
 
 def _from_columns(
     ends: Sequence[Column], times: Column, isolated: Column, directed: bool, time_unit: TimeUnit
 ) -> Network:
-    try:
+    with _naming_the_row("contact", len(ends[0])):
         labels, (u, v, _) = number_labels(*ends, isolated)
         return build_network(Parts(labels, u, v, encode(times)), directed, time_unit)
-    except BadValue as error:
-        raise InputError(f"contact {error.index % max(len(ends[0]), 1)}: {error}") from None
 
 
 class TemporalGraph:
@@ -77,20 +91,7 @@ class TemporalGraph:
         time_unit: TimeUnit = None,
         vertices: Iterable[Hashable] = (),
     ) -> None:
-        if (
-            isinstance(contacts, str)
-            or hasattr(contacts, "columns")
-            or not isinstance(contacts, Iterable)
-        ):
-            raise InputError(
-                "contacts must be rows; for a file use read(), for a frame from_dataframe()"
-            )
-        rows = list(contacts)
-        for index, row in enumerate(rows):
-            if not isinstance(row, tuple | list | np.ndarray) or len(row) not in (3, 4):
-                raise InputError(
-                    f"contact {index}: {quoted(row)} is not (u, v, t) or (u, v, depart, arrive)"
-                )
+        rows = _rows(contacts, "contact", (3, 4), "(u, v, t) or (u, v, depart, arrive)")
         times = [row[2] for row in rows]
         if any(len(row) == 4 for row in rows):
             times += [row[-1] for row in rows]
@@ -126,9 +127,54 @@ class TemporalGraph:
         if len({len(column) for column in columns}) > 1:
             sizes = ", ".join(f"{n} has {len(c)}" for n, c in zip(given, columns, strict=True))
             raise InputError(f"the columns differ in length: {sizes}")
-        times = columns[2] if arrive is None else _joined(columns[2], columns[3])
+        times = columns[2] if arrive is None else joined(columns[2], columns[3])
         nobody = np.empty(0, np.int64)
         return cls._of(_from_columns(columns[:2], times, nobody, directed, time_unit))
+
+    @classmethod
+    def from_intervals(
+        cls,
+        rows: Iterable[Sequence[Any]],
+        directed: bool = False,
+        half_open: bool = False,
+        *,
+        time_unit: TimeUnit = None,
+        vertices: Iterable[Hashable] = (),
+    ) -> Self:
+        """A graph of lasting contacts `(u, v, begin, end)`, each open at every tick of that time.
+
+        A tick is 1 for integers, a day for dates, and else a second or the finest digit used.
+        `half_open` leaves `end` out, unless it equals `begin`. An end of None is the last time.
+
+        >>> from restless_cp import find_path
+        >>> graph = TemporalGraph.from_intervals([(1, 2, 0, 10), (2, 3, 4, 6)])
+        >>> [hop.depart for hop in find_path(graph, 1, 3, delta=1).path]
+        [3, 4]
+        """
+        listed = _rows(rows, "interval", (4,), "(u, v, begin, end)")
+        with _naming_the_row("interval", len(listed)):
+            ends = [row[0] for row in listed], [row[1] for row in listed]
+            labels, (u, v, _) = number_labels(*ends, list(vertices))
+            parts = Parts(labels, u, v, _spans(listed, half_open))
+        return cls._of(lasting_network(parts, directed, time_unit))
+
+    @classmethod
+    def from_stays(
+        cls, rows: Iterable[Sequence[Any]], half_open: bool = False, *, time_unit: TimeUnit = None
+    ) -> Self:
+        """A graph from stays `(who, place, begin, end)`: people meet while they share a place.
+
+        The times are as for `from_intervals`. Someone who meets nobody is still a vertex.
+
+        >>> list(TemporalGraph.from_stays([("Ann", "ward 1", 1, 5), ("Bo", "ward 1", 4, 9)]))
+        [('Ann', 'Bo', 4, 5)]
+        """
+        listed = _rows(rows, "stay", (4,), "(who, place, begin, end)")
+        with _naming_the_row("stay", len(listed)):
+            labels, (who,) = number_labels([row[0] for row in listed])
+            places, (place,) = number_labels([row[1] for row in listed], noun="place")
+            stamps = _spans(listed, half_open)
+        return cls._of(network_of_stays(labels, who, places, place, stamps, time_unit))
 
     @classmethod
     def from_dataframe(
@@ -138,6 +184,7 @@ class TemporalGraph:
         *,
         directed: bool = False,
         time_unit: TimeUnit = None,
+        half_open: bool | None = None,
     ) -> "TemporalGraph":
         """A graph from a pandas or Polars frame. `columns` is as for `read`.
 
@@ -146,15 +193,15 @@ class TemporalGraph:
         >>> list(TemporalGraph.from_dataframe(frame, "u=caller,v=callee,t=when"))
         [('a', 'b', 7)]
         """
-        from restless_cp.readers.contacts import read_frame
+        from restless_cp.readers.frames import read_frame
 
-        return read_frame(frame, columns, directed, time_unit)
+        return read_frame(frame, columns, directed, time_unit, half_open)
 
     @classmethod
     def from_networkx(
         cls, graph: "nx.Graph", time: str = "time", *, time_unit: TimeUnit = None
     ) -> Self:
-        """A graph from edges with a `time` (one or a list), or with `depart` and `arrive`.
+        """From edges with `time` (one or more), `depart` and `arrive`, or `begin` and `end`.
 
         >>> import networkx as nx
         >>> list(TemporalGraph.from_networkx(nx.Graph([("a", "b", {"time": [1, 5]})])))
@@ -163,21 +210,33 @@ class TemporalGraph:
         if not hasattr(graph, "is_directed"):
             raise InputError(f"expected a networkx graph, but got a {type(graph).__name__}")
         rows: list[tuple[Any, ...]] = []
+        lasting: list[tuple[Any, ...]] = []
         for u, v, data in graph.edges(data=True):
             if time in data:
                 several = isinstance(data[time], list | tuple | set | range | np.ndarray)
                 rows += [(u, v, t) for t in (data[time] if several else [data[time]])]
             elif "depart" in data and "arrive" in data:
                 rows.append((u, v, data["depart"], data["arrive"]))
+            elif "begin" in data and "end" in data:
+                lasting.append((u, v, data["begin"], data["end"]))
             else:
                 raise InputError(
                     f"the edge {quoted((u, v))} has no attribute {quoted(time)}; "
                     f"name the right one with time= (it has {quoted(list(data))})"
                 )
+        if lasting and any(len(row) == 4 for row in rows):
+            raise InputError(
+                "some edges take time to cross and others last; a graph cannot have both"
+            )
+        if lasting:
+            lasting += [(u, v, t, t) for u, v, t in rows]
+            return cls.from_intervals(
+                lasting, graph.is_directed(), time_unit=time_unit, vertices=graph.nodes
+            )
         return cls(rows, graph.is_directed(), time_unit=time_unit, vertices=graph.nodes)
 
     def to_networkx(self) -> "nx.MultiGraph":
-        """A multigraph with an edge per contact, with `time` or with `depart` and `arrive`.
+        """A multigraph with an edge per contact, with the attributes that `from_networkx` reads.
 
         >>> list(TemporalGraph([("a", "b", 1)]).to_networkx().edges(data=True))
         [('a', 'b', {'time': 1})]
@@ -187,6 +246,7 @@ class TemporalGraph:
         graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
         graph.add_nodes_from(self.vertices)
         names = ("depart", "arrive") if self.has_travel_times else ("time",)
+        names = ("begin", "end") if self.has_lasting_contacts else names
         for u, v, *times in self:
             graph.add_edge(u, v, **dict(zip(names, times, strict=True)))
         return graph
@@ -204,6 +264,10 @@ class TemporalGraph:
         return self._network.has_travel_times
 
     @property
+    def has_lasting_contacts(self) -> bool:
+        return self._network.until is not None
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """How the file was read, if the graph came from one."""
         return self._notes
@@ -218,16 +282,16 @@ class TemporalGraph:
         return self._network.contact_count
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        """The contacts in order of time, as rows that the constructor takes."""
-        width = 4 if self.has_travel_times else 3
-        return (self._network.hop(arc)[:width] for arc in self._network.contact_arcs())
+        """The contacts in order of time, as rows for the constructor or for `from_intervals`."""
+        return map(self._network.contact, self._network.contact_arcs())
 
     def __contains__(self, vertex: object) -> bool:
         return self._network.labels.find(vertex) is not None
 
     def __repr__(self) -> str:
         direction, count = "directed" if self.directed else "undirected", len(self._network.labels)
-        return f"<TemporalGraph: {count:,} vertices, {len(self):,} {direction} contacts>"
+        kind = f"{direction} lasting" if self.has_lasting_contacts else direction
+        return f"<TemporalGraph: {count:,} vertices, {len(self):,} {kind} contacts>"
 
     def __getstate__(self) -> dict[str, object]:
         """A pickle holds the network's parts, so that the class and its caches may change."""
@@ -236,11 +300,13 @@ class TemporalGraph:
         return {"_version": _PICKLE_VERSION, **parts, **others}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
+        state = {"_until": None, "_stays": None} | state
         if state.pop("_version", 1) > _PICKLE_VERSION:
             raise InputError("this graph was pickled by a later release; upgrade restless-cp")
         state.pop("_last_tick", None)  # The first release pickled this cache too.
         state["_arcs"] = state["_arcs"].typed()
+        if state["_until"] is not None:
+            state["_until"] = np.require(state["_until"], np.int64, ["C", "W"])
         self._network = Network(*(state.pop(f"_{name}") for name in _PICKLED))
         vars(self).update(state)
 

@@ -53,6 +53,9 @@ class RuleKeywords(TypedDict, total=False):
     start: Annotated[Time | None, Keyword(None, "the earliest first departure")]
     end: Annotated[Time | None, Keyword(None, "the latest last arrival")]
     avoid: Annotated[Vertices, Keyword((), "vertices that may not be used")]
+    min_wait: Annotated[Delta, Keyword(0, "the shortest wait, such as a latent period")]
+    depart_by: Annotated[Time | None, Keyword(None, "the latest first departure")]
+    arrive_from: Annotated[Time | None, Keyword(None, "the earliest last arrival")]
 
 
 class QueryKeywords(RuleKeywords, total=False):
@@ -85,7 +88,8 @@ def definitions(group: type) -> dict[str, Keyword]:
 
 QUERY_FIELDS = ("source", "target", "delta", *definitions(QueryKeywords))
 """All that a path query can say, as a row of a batch or in a saved file."""
-TIME_KEYWORDS = ("start", "end")
+WAIT_KEYWORDS = ("delta", "min_wait")
+TIME_KEYWORDS = ("start", "end", "depart_by", "arrive_from")
 
 Group = TypeVar("Group", bound=Mapping[str, object])
 Given = ParamSpec("Given")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fpt.core.types import Array
-from restless_cp.errors import BadValue, InputError, quoted
+from restless_cp.errors import BadValue, InputError, is_missing, quoted
 
 PLAIN_INTEGER = r"^(?:0|-?[1-9][0-9]{0,17})$"
 """Text that is the same label as the integer that it spells. `007` and `1e5` are not."""
@@ -137,14 +137,9 @@ def _number_integers(columns: Sequence[Array]) -> tuple[Labels, list[Array]]:
     return labels, [numbers[column] for column in columns]
 
 
-def _is_missing(label: object) -> bool:
-    try:
-        return label is None or bool(label != label)
-    except TypeError:  # pandas' NA refuses to be a truth value.
-        return True
-
-
-def number_labels(*columns: Array | Sequence[Any]) -> tuple[Labels, list[Array]]:
+def number_labels(
+    *columns: Array | Sequence[Any], noun: str = "vertex"
+) -> tuple[Labels, list[Array]]:
     """Number the labels of these columns. Integers and texts are numbered in sorted order."""
     arrays = [
         c
@@ -160,10 +155,10 @@ def number_labels(*columns: Array | Sequence[Any]) -> tuple[Labels, list[Array]]
             try:
                 known = label in distinct
             except TypeError:
-                raise BadValue(index, f"the vertex {quoted(label)} is not hashable") from None
+                raise BadValue(index, f"the {noun} {quoted(label)} is not hashable") from None
             if not known:
-                if _is_missing(label):
-                    raise BadValue(index, "a vertex is missing")
+                if is_missing(label):
+                    raise BadValue(index, f"a {noun} is missing")
                 distinct[label.item() if isinstance(label, np.integer | np.str_) else label] = None
     names = list(distinct)
     if len(types := set(map(type, names))) == 1 and types <= {int, str}:

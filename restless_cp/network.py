@@ -1,6 +1,6 @@
 """A temporal graph as the library sees it: numbered vertices, arcs and ticks."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from fractions import Fraction
@@ -39,6 +39,16 @@ class Parts(NamedTuple):
     stamps: Stamps
 
 
+class Stays(NamedTuple):
+    """Vertex `who[i]` is in the place `places.name(place[i])` from tick `begin[i]` to `end[i]`."""
+
+    who: Array
+    place: Array
+    begin: Array
+    end: Array
+    places: Labels
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     labels: Labels
@@ -47,6 +57,10 @@ class Network:
     directed: bool
     self_loops: int  # This and `repeats` count the contacts that were dropped.
     repeats: int
+    until: Array | None = (
+        None  # If contacts last, the last tick of each arc; it begins at `depart`.
+    )
+    stays: Stays | None = None  # If that is where the contacts come from.
 
     @property
     def contact_count(self) -> int:
@@ -58,7 +72,7 @@ class Network:
 
     @cached_property
     def last_tick(self) -> int:
-        return int(self.arcs.arrive.max(initial=0))
+        return int((self.arcs.arrive if self.until is None else self.until).max(initial=0))
 
     def position(self, time: object, name: str = "a time") -> Fraction:
         """Where a time of the user's lies among the ticks; it may lie between two."""
@@ -68,11 +82,21 @@ class Network:
         """The graph's own spelling of a label."""
         return self.labels.name(self.labels.number(label, role))
 
-    def hop(self, arc: int) -> Hop:
+    def hop(self, arc: int, moment: int | None = None) -> Hop:
+        """A lasting contact is crossed at the tick `moment`, or else as it begins."""
         arcs, name, time = self.arcs, self.labels.name, self.clock.time
-        depart = time(arcs.depart.item(arc))
+        depart = time(arcs.depart.item(arc) if moment is None else moment)
         arrive = time(arcs.arrive.item(arc)) if self.has_travel_times else depart
         return Hop(name(arcs.tail.item(arc)), name(arcs.head.item(arc)), depart, arrive)
+
+    def path(self, arcs: Sequence[int], moments: Sequence[int] | None = None) -> tuple[Hop, ...]:
+        return tuple(map(self.hop, arcs) if moments is None else map(self.hop, arcs, moments))
+
+    def contact(self, arc: int) -> tuple[Any, ...]:
+        """A row as the user would write it."""
+        if self.until is None:
+            return self.hop(arc)[: 3 + self.has_travel_times]
+        return *self.hop(arc)[:3], self.clock.time(self.until.item(arc))
 
     def contact_arcs(self) -> Array:
         """One arc for each contact, in order of time."""
@@ -82,9 +106,11 @@ class Network:
     def in_ticks(self) -> dict[str, object]:
         """The graph as the fields of a manifest entry."""
         names, chosen = plain_names(self.labels.names), self.contact_arcs()
-        columns = (column[chosen].tolist() for column in self.arcs[1 : 4 + self.has_travel_times])
-        contacts = [[names[u], names[v], *times] for u, v, *times in zip(*columns, strict=True)]
-        return {"directed": self.directed, "vertices": names, "contacts": contacts}
+        last = [self.arcs.arrive] * self.has_travel_times if self.until is None else [self.until]
+        columns = (column[chosen].tolist() for column in (*self.arcs[1:4], *last))
+        rows = [[names[u], names[v], *times] for u, v, *times in zip(*columns, strict=True)]
+        field = "contacts" if self.until is None else "intervals"
+        return {"directed": self.directed, "vertices": names, field: rows}
 
 
 def build_network(parts: Parts, directed: bool, time_unit: TimeUnit = None) -> Network:

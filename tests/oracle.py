@@ -10,6 +10,10 @@ def arcs_of(contacts, directed):
     return arcs if directed else arcs | {(v, u, d, a) for u, v, d, a in arcs}
 
 
+def ticks_of(intervals):
+    return [(u, v, tick) for u, v, begin, end in intervals for tick in range(begin, end + 1)]
+
+
 def routes(
     contacts,
     directed,
@@ -21,6 +25,8 @@ def routes(
     start=None,
     end=None,
     avoid=(),
+    min_wait=0,
+    depart_by=None,
     walks=False,
 ):
     """Every restless path from the source; with `walks`, some walk for each arc that ends one."""
@@ -31,17 +37,25 @@ def routes(
         and (end is None or arc[3] <= end)
         and not set(arc[:2]) & set(avoid)
     ]
-    level, seen = [(arc,) for arc in usable if arc[0] == source], set()
+    level, seen = (
+        [
+            (arc,)
+            for arc in usable
+            if arc[0] == source and (depart_by is None or arc[2] <= depart_by)
+        ],
+        set(),
+    )
     while level and (max_hops is None or len(level[0]) <= max_hops):
         yield from level
         longer = []
         for route in level:
             _, here, _, arrival = route[-1]
             limit = delta[here] if isinstance(delta, dict) else delta
+            least = min_wait.get(here, 0) if isinstance(min_wait, dict) else min_wait
             for arc in usable:
                 if (
                     arc[0] != here
-                    or not 0 <= arc[2] - arrival <= limit
+                    or not least <= arc[2] - arrival <= limit
                     or (strict and arc[2] == arrival)
                 ):
                     continue
@@ -51,9 +65,11 @@ def routes(
         level = longer
 
 
-def paths(contacts, directed, source, target, **rules):
+def paths(contacts, directed, source, target, arrive_from=None, **rules):
     return [
-        route for route in routes(contacts, directed, source, **rules) if route[-1][1] == target
+        route
+        for route in routes(contacts, directed, source, **rules)
+        if route[-1][1] == target and (arrive_from is None or route[-1][3] >= arrive_from)
     ]
 
 

@@ -3,6 +3,8 @@
 import random
 from pathlib import Path
 
+import oracle
+
 import restless_cp as rc
 from restless_cp.engines.task import make_task
 from restless_cp.query import make_query
@@ -53,7 +55,43 @@ def random_query(seed, most_vertices=8):
         key: value for key, value in optional.items() if draw.random() < 0.2
     }
     directed = draw.random() < 0.4
+    longest = (
+        rules["delta"] if isinstance(rules["delta"], dict) else dict.fromkeys(range(count), delta)
+    )
+    shortest = {vertex: draw.randint(0, most) for vertex, most in longest.items()}
+    wider = {
+        "min_wait": draw.choice((min(longest.values()), shortest)),
+        "depart_by": draw.randint(1, 6),
+        "arrive_from": draw.randint(2, max(last, 2)),
+    }
+    rules |= {key: value for key, value in wider.items() if draw.random() < 0.2}
     return contacts, directed, rules, rc.TemporalGraph(contacts, directed, vertices=range(count))
+
+
+def lasting_query(seed, scale=3):
+    """As `random_query`, with the ticks written out as the contacts. Some intervals are long."""
+    contacts, directed, rules, graph = random_query(seed, most_vertices=6)
+    draw = random.Random(-seed)
+
+    def stretched(value):
+        if isinstance(value, dict):
+            return {vertex: wait * scale for vertex, wait in value.items()}
+        return value * scale
+
+    rules = {
+        k: v if k in ("strict", "max_hops", "avoid") else stretched(v) for k, v in rules.items()
+    }
+    intervals = [
+        (
+            u,
+            v,
+            time * scale - draw.choice((0, 0, 1, 2)),
+            time * scale + draw.choice((0, 1, 1, 2, 6)),
+        )
+        for u, v, time, *_ in contacts[:14]
+    ]
+    graph = rc.TemporalGraph.from_intervals(intervals, directed, vertices=graph.vertices)
+    return oracle.ticks_of(intervals), directed, rules, graph
 
 
 def pigeonhole(holes=13):

@@ -149,7 +149,7 @@ def test_only_a_randomised_no_has_an_error_bound():
 def test_smallest_delta_and_lists_of_deltas_match_brute_force():
     for seed in range(80):
         contacts, directed, rules, graph = random_query(seed)
-        del rules["delta"]
+        rules = {key: value for key, value in rules.items() if key not in ("delta", "min_wait")}
         exists = [bool(oracle.paths(contacts, directed, 0, 1, delta=d, **rules)) for d in range(40)]
         assert rc.smallest_delta(graph, 0, 1, **rules).value == (
             exists.index(True) if any(exists) else None

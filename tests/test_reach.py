@@ -79,7 +79,7 @@ def test_queries_on_one_graph_leave_no_trace_in_its_buffers():
         contacts, directed, _, graph = random_query(seed)
         for other in range(seed, seed + 8):
             rules, backward = random_query(other, most_vertices=5)[2], other % 2 == 0
-            rules["delta"] = other % 4
+            rules |= {"delta": other % 4, "min_wait": other % 2}
             found = rc.reach(graph, int(backward), backward=backward, **rules)
             assert set(found.reached) == set(
                 expected_reach(contacts, directed, graph, rules, backward)

@@ -13,7 +13,7 @@ import pytest
 from samples import instance_of
 
 import restless_cp as rc
-from fpt.core.costs import NEVER, OBJECTIVES, cost_of
+from fpt.core.costs import ANY, NEVER, OBJECTIVES, Goal, cost_of
 from fpt.core.jit import new_flag
 from fpt.core.types import UNLIMITED
 from fpt.search import attempts, backtrack, rounds, splitting
@@ -63,7 +63,8 @@ def long_sitting(seed):
 def instances():
     """Each with no target, and with its paths. Some have a hop limit that cuts paths off."""
     entries = (
-        draw_case("path", 0, i, ["travel", "vertex_delta", "directed"]) for i in range(7, 480, 8)
+        draw_case("path", 0, i, ["travel", "vertex_delta", "directed", "min_wait"])
+        for i in range(7, 480, 8)
     )
     drawn = [make_task(question_of(entry).query).instance for entry in entries]
     found = []
@@ -88,7 +89,7 @@ class Watched(Prober):
 
     def __init__(self, instance, paths, objective):
         to_beat = np.full(instance.vertex_count, NEVER)
-        super().__init__(two_way(instance), objective, to_beat, new_flag())
+        super().__init__(two_way(instance), Goal(objective), to_beat, new_flag())
         self.paths, (self.ends, self.costs) = paths, costs_of(instance, paths, objective)
 
     def narrow(self):
@@ -167,6 +168,30 @@ def test_every_nogood_is_true(objective):
     )
 
 
+def test_a_way_fits_its_state_whichever_arcs_have_gone():
+    ways = 0
+    for index, (instance, paths) in enumerate(instances()):
+        prober = Prober(
+            two_way(instance), Goal(ANY), np.full(instance.vertex_count, NEVER), new_flag()
+        )
+        prober.narrow()
+        deque(prober.probe(20), maxlen=0)
+        prober.forest.to_beat[:] = NEVER
+        prober.alive &= np.random.default_rng(index).random(instance.arc_count) < 0.8
+        if prober.narrow():
+            space = prober.make_space(Demands(*(d[prober.arcs.twin] for d in prober.demands)))
+            for arc, way in zip(prober.arcs.turned.origin, space.way[space.state], strict=True):
+                if path := path_at(prober.forest, way):
+                    wait, here = (
+                        instance.depart[arc] - instance.arrive[path[-1]],
+                        instance.tail[arc],
+                    )
+                    assert instance.min_wait[here] <= wait <= instance.max_wait[here]
+                    assert tuple(path) in paths
+                    ways += 1
+    assert ways > 1000
+
+
 def aimed_instances():
     """For each of the last targets: with no hop limit, and with one at the edge of its paths."""
     for instance, paths in instances():
@@ -203,6 +228,7 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
         left = affordable(self, arcs, price)
         assert paths_in(left) == paths_in(arcs)
         seen["priced out"] += len(arcs) - len(left)
+        self.left = set(left.origin)
         return left
 
     def checked_examine(self, arcs, price):
@@ -211,7 +237,9 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
             assert set().union(*(paths_in(case) for case, _ in self._cases[before:])) == paths_in(
                 arcs
             )
-            seen["split"] += len(self._cases) > before
+            if children := self._cases[before:]:
+                assert set().union(*(case.origin for case, _ in children)) == self.left
+                seen["split"] += 1
         return done
 
     monkeypatch.setattr(splitting.Splitter, "_affordable", checked_affordable)

@@ -25,7 +25,7 @@ class Encoding(NamedTuple):
     kept: Array
 
 
-def _add_circuit(
+def add_circuit(
     model: cp_model.CpModel, problem: PathProblem, taken: list[cp_model.IntVar]
 ) -> None:
     vertices = np.unique(np.r_[problem.tail, problem.head]).tolist()
@@ -79,11 +79,24 @@ def encode(problem: PathProblem) -> Encoding:
     model = cp_model.CpModel()
     taken = [model.new_bool_var("") for _ in kept]
     if taken:
-        _add_circuit(model, pruned, taken)
+        add_circuit(model, pruned, taken)
         _add_clocks(model, pruned, taken)
     else:
         model.add_bool_or([])
     return Encoding(model, taken, pruned, kept)
+
+
+def solved(
+    model: cp_model.CpModel, seconds: float | None, threads: int, seed: int
+) -> cp_model.CpSolver | None:
+    """The solver with a solution, or None if there is none. Raises `Undecided`."""
+    solver = new_solver(seconds, threads, seed)
+    # The relaxation of a circuit with clocks is weak; clause learning does the work.
+    solver.parameters.linearization_level = 0
+    status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.INFEASIBLE):
+        raise Undecided(solver.status_name(status))
+    return None if status == cp_model.INFEASIBLE else solver
 
 
 def find_path(
@@ -91,13 +104,7 @@ def find_path(
 ) -> list[int] | None:
     """The arcs of a restless path, or None. Raises `Undecided` when the time is up."""
     encoding = encode(problem)
-    solver = new_solver(seconds, threads, seed)
-    # The relaxation of a circuit with clocks is weak; clause learning does the work.
-    solver.parameters.linearization_level = 0
-    status = solver.solve(encoding.model)
-    if status == cp_model.INFEASIBLE:
+    if not (solver := solved(encoding.model, seconds, threads, seed)):
         return None
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        raise Undecided(solver.status_name(status))
     chosen = np.flatnonzero([solver.boolean_value(literal) for literal in encoding.taken])
     return [int(encoding.kept[arc]) for arc in encoding.pruned.trace(chosen)]

@@ -18,8 +18,8 @@ class PathProblem:
     head: Array
     depart: Array
     arrive: Array
-    max_wait: Array  # One per vertex.
-    min_wait: int
+    max_wait: Array  # This and the next have one entry per vertex.
+    min_wait: Array
     max_hops: int | None
     source: int
     target: int
@@ -55,7 +55,7 @@ class PathProblem:
         keys = self.tail.astype(np.int64) * stride + np.searchsorted(moments, self.depart)
         order = np.argsort(keys, kind="stable")
         keys, base = keys[order], self.head.astype(np.int64) * stride
-        earliest = np.searchsorted(moments, self.arrive + self.min_wait)
+        earliest = np.searchsorted(moments, self.arrive + self.min_wait[self.head])
         too_late = np.searchsorted(moments, self.arrive + self.max_wait[self.head], side="right")
         low = np.searchsorted(keys, base + earliest)
         return order, low, np.maximum(low, np.searchsorted(keys, base + too_late))

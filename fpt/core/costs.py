@@ -22,6 +22,13 @@ def cost_of(objective: int, hops: Cost | int, depart: Cost | int, arrive: Cost) 
     )
 
 
+class Goal(NamedTuple):
+    """Which paths count when every vertex is a target. One that arrives too early may go on."""
+
+    objective: int
+    arrive_from: int = 0
+
+
 class Progress(NamedTuple):
     """New paths from the source as a forest, and perhaps new bounds."""
 
@@ -32,3 +39,4 @@ class Progress(NamedTuple):
     lower: (
         Array | None
     )  # Per vertex: any path that costs less than the cost to beat costs this much.
+    moments: Array | None = None  # If contacts last, when each node crosses its own.

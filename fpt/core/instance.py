@@ -18,8 +18,8 @@ class Instance(NamedTuple):
     head: Array
     depart: Array
     arrive: Array
-    max_wait: Array  # One per vertex. Only the sweeps also take one for all.
-    min_wait: int
+    max_wait: Array  # This and the next have an entry per vertex. The sweeps also take one for all.
+    min_wait: Array
     max_hops: int
     source: int
     target: int
@@ -53,7 +53,7 @@ def make_instance(
     max_wait: Array,
     source: int,
     target: int = NO_TARGET,
-    min_wait: int = 0,
+    min_wait: Array | int = 0,
     max_hops: int | None = None,
     first: Array | None = None,
 ) -> Instance:
@@ -69,7 +69,7 @@ def make_instance(
         typed(depart, np.int64),
         typed(arrive, np.int64),
         typed(max_wait, np.int64),
-        int(min_wait),
+        typed(np.broadcast_to(min_wait, len(max_wait)), np.int64),
         UNLIMITED if max_hops is None else min(int(max_hops), UNLIMITED),
         int(source),
         int(target),
@@ -118,6 +118,7 @@ def restrict(instance: Instance, arcs: Array) -> Derived:
         depart=depart,
         arrive=depart if instance.arrive is instance.depart else instance.arrive[arcs],
         max_wait=instance.max_wait.take(vertices, mode="clip"),
+        min_wait=instance.min_wait.take(vertices, mode="clip"),
         source=source,
         target=NO_TARGET if instance.target == NO_TARGET else target,
     )

@@ -160,3 +160,9 @@ def ascending(distinct: Array, limit: int) -> Array:
     present = np.zeros(limit, np.bool_)
     present[distinct] = True
     return np.flatnonzero(present)
+
+
+def ranges(first: Array, counts: Array) -> tuple[Array, Array]:
+    """For `counts[i]` consecutive numbers from each `first[i]`: the index i, and the number."""
+    index = np.repeat(np.arange(len(first)), counts)
+    return index, np.arange(len(index)) + (first - (np.cumsum(counts) - counts))[index]

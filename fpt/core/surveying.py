@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.core.costs import FASTEST, LATEST, NEVER, cost_of
+from fpt.core.costs import FASTEST, LATEST, NEVER, Goal, cost_of
 from fpt.core.instance import Derived, Instance, restrict
 from fpt.core.jit import as_int, inline, kernel, raise_if_stopped
 from fpt.core.ordering import ascending
@@ -59,7 +59,7 @@ def _sweep(instance: Instance, scope: Scope, course: Course, scratch: Scratch, s
     """From the first hops, latest first. With steps of 0, an arc's level ranks its first hop."""
     low, high = instance.first[instance.source], instance.first[instance.source + 1]
     low = first_after(instance.depart, low, high, scope.start - 1)
-    high = first_after(instance.depart, low, high, scope.end)
+    high = first_after(instance.depart, low, high, min(scope.end, scope.depart_by))
     for vertex in scope.avoid:
         scratch.closed[vertex] = True
     count = 0 if scratch.closed[instance.source] else min(high - low, course.most + 1)
@@ -73,13 +73,17 @@ def _sweep(instance: Instance, scope: Scope, course: Course, scratch: Scratch, s
 
 
 @kernel
-def _distinct_heads(instance: Instance, scratch: Scratch, count: int) -> Array:
-    """The vertices that the tree enters, but for the source. `slot` gets each one's place."""
+def _distinct_heads(instance: Instance, scratch: Scratch, count: int, since: int) -> Array:
+    """The vertices that the tree enters from this time on, but for the source.
+
+    `slot` gets each one's place.
+    """
     heads, size = np.empty(min(count, len(scratch.slot)), np.int32), 0
     for node in range(count):
         vertex = instance.head[scratch.arc[node]]
         place = scratch.slot[vertex]
-        if not (place < size and heads[place] == vertex) and vertex != instance.source:
+        counts = vertex != instance.source and instance.arrive[scratch.arc[node]] >= since
+        if counts and not (place < size and heads[place] == vertex):
             scratch.slot[vertex], heads[size] = size, vertex
             size += 1
     return heads[:size].copy()
@@ -87,7 +91,7 @@ def _distinct_heads(instance: Instance, scratch: Scratch, count: int) -> Array:
 
 @kernel
 def _rate_walks(
-    instance: Instance, scratch: Scratch, count: int, objective: int, vertex_count: int
+    instance: Instance, scratch: Scratch, count: int, goal: Goal, vertex_count: int
 ) -> tuple[Array, Array, Array]:
     """One depth-first pass over the tree, which sees each walk's cost and whether it is a path."""
     lower, upper = np.full(vertex_count, NEVER), np.full(vertex_count, NEVER)
@@ -110,7 +114,8 @@ def _rate_walks(
         hops, repeats = hops + 1, repeats + (visits[place] > 0)
         visits[place] += 1
         depart = instance.depart[arc] if hops == 1 else depart
-        cost = _cost_of(objective, hops, depart, instance.arrive[arc])
+        cost = _cost_of(goal.objective, hops, depart, instance.arrive[arc])
+        cost = cost if instance.arrive[arc] >= goal.arrive_from else NEVER
         lower[place] = min(lower[place], cost)
         better = cost < upper[place] or (cost == upper[place] and node < ends[place])
         if better and not repeats and hops <= instance.max_hops:
@@ -145,24 +150,32 @@ def _take_census(
             whole.target,
         )
         count = _sweep(
-            instance, scope, Course(1, whole.max_hops, scope.end, True, False, most), scratch, stop
-        )
-        if count == GAVE_UP:
-            continue
-        by_any_walk = _distinct_heads(instance, scratch, count)
-        count = _sweep(
             instance,
             scope,
-            Course(1, whole.max_hops, scope.end, False, False, 2**31),
+            Course(1, whole.max_hops, scope.end, True, False, most, 0),
             scratch,
             stop,
         )
-        reached = len(_distinct_heads(instance, scratch, count))
-        lower, upper, ends = _rate_walks(instance, scratch, count, objective, reached)
+        if count == GAVE_UP:
+            continue
+        by_any_walk = _distinct_heads(instance, scratch, count, scope.arrive_from)
+        count = _sweep(
+            instance,
+            scope,
+            Course(1, whole.max_hops, scope.end, False, False, 2**31, 0),
+            scratch,
+            stop,
+        )
+        reached = len(_distinct_heads(instance, scratch, count, as_int(0)))
+        lower, upper, ends = _rate_walks(
+            instance, scratch, count, Goal(objective, scope.arrive_from), reached
+        )
         is_settled = True
         for place in range(reached):
             is_settled &= lower[place] == upper[place]
         if is_settled:
+            ends = ends[upper < NEVER]
+            reached = len(ends)
             arc, parent, ends = trimmed(scratch.arc[:count], scratch.parent[:count], ends)
             for row, (at, values) in enumerate(
                 ((nodes, arc), (nodes, parent), (paths, ends), (walks, by_any_walk))
@@ -217,7 +230,7 @@ class Surveyor:
     ) -> list[int] | None:
         """The arcs of a walk to the target of fewest hops; none at all if there is no walk."""
         scratch = self._borrow(instance)
-        course = Course(1, instance.max_hops, scope.end, False, True, most)
+        course = Course(1, instance.max_hops, scope.end, False, True, most, scope.arrive_from)
         count = _sweep(instance, scope, course, scratch, stop)
         walk = walk_into_target(instance, scratch, count)
         self._give_back(scratch, count, stop)
@@ -226,7 +239,7 @@ class Surveyor:
     def cut(self, instance: Instance, scope: Scope, most: int, stop: Array) -> Derived | None:
         """The instance on the arcs that walks from the source reach."""
         scratch = self._borrow(instance)
-        course = Course(1, instance.max_hops, scope.end, False, False, most)
+        course = Course(1, instance.max_hops, scope.end, False, False, most, scope.arrive_from)
         count = _sweep(instance, scope, course, scratch, stop)
         cut = None if count == GAVE_UP or stop[0] else _cut_out(instance, scratch, count)
         self._give_back(scratch, count, stop)
@@ -236,19 +249,21 @@ class Surveyor:
         self, instance: Instance, scope: Scope, objective: int, most: int, stop: Array
     ) -> Survey | None:
         scratch = self._borrow(instance)
-        course = Course(1, instance.max_hops, scope.end, True, False, most)
+        course = Course(1, instance.max_hops, scope.end, True, False, most, 0)
         touched = count = _sweep(instance, scope, course, scratch, stop)
         found = None
         if count != GAVE_UP:
-            by_any_walk = _distinct_heads(instance, scratch, count)
+            by_any_walk = _distinct_heads(instance, scratch, count, scope.arrive_from)
             # The walk that starts latest may be too long, so with a hop limit it bounds nothing.
             latest_first = objective in (LATEST, FASTEST) and instance.max_hops == UNLIMITED
             course = Course(int(not latest_first), instance.max_hops, scope.end)
             count = _sweep(instance, scope, course, scratch, stop)
-            vertices = _distinct_heads(instance, scratch, count)
-            lower, upper, ends = _rate_walks(instance, scratch, count, objective, len(vertices))
+            vertices = _distinct_heads(instance, scratch, count, 0)
+            lower, upper, ends = _rate_walks(
+                instance, scratch, count, Goal(objective, scope.arrive_from), len(vertices)
+            )
             if objective in (LATEST, FASTEST) and not latest_first:
-                lower[:] = 0 if objective == FASTEST else -NEVER
+                lower[lower < NEVER] = 0 if objective == FASTEST else -NEVER
             paths = trimmed(scratch.arc[:count], scratch.parent[:count], ends)
             is_open = np.count_nonzero(lower < upper) and not stop[0]
             cut = _cut_out(instance, scratch, count) if is_open else None

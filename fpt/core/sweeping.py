@@ -26,6 +26,7 @@ class Course(NamedTuple):
     step_back: bool = False  # Whether walks may return to the source or to the vertex just left.
     until_target: bool = False
     most: int = 2**31  # Give up after touching about this many arcs.
+    arrive_from: int = 0  # No arc enters the target before this.
 
 
 class Scratch(NamedTuple):
@@ -146,7 +147,10 @@ def run_sweep(
             node += 1
             if vertex == instance.target:
                 continue
-            limit, earliest = instance.first[vertex + 1], arrival + instance.min_wait
+            limit, earliest = (
+                instance.first[vertex + 1],
+                arrival + at_vertex(instance.min_wait, vertex),
+            )
             if len(low):
                 following = as_int(low[arc])
             else:
@@ -166,7 +170,9 @@ def run_sweep(
                 following, soiled = _next_elsewhere(instance, scratch, following, latest, soiled)
                 continue
             seen_run[following] = 1
-            if vertex == home or scratch.closed[vertex] or instance.arrive[following] > course.end:
+            arrival = instance.arrive[following]
+            too_early = vertex == instance.target and arrival < course.arrive_from
+            if vertex == home or scratch.closed[vertex] or arrival > course.end or too_early:
                 scratch.soiled[soiled] = following
                 soiled += 1
             else:

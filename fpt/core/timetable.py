@@ -18,11 +18,11 @@ class Timetable(NamedTuple):
 
     key: Array  # tail * vertices + head, ascending.
     first: Array
-    wait: Array  # The longest wait at each step's tail.
+    min_wait: Array  # This and the next are the waits at each step's tail.
+    max_wait: Array
     arc: Array  # This and the times are in order of departure within a step.
     depart: Array
     arrive: Array
-    min_wait: int
     vertex_count: int
 
     def steps(self, vertices: Array) -> Array:
@@ -40,11 +40,11 @@ def make_timetable(instance: Instance) -> Timetable:
     return Timetable(
         np.append(tail[fresh].astype(np.int64) * count + head[fresh], count**2),
         np.append(np.flatnonzero(fresh), [len(arc)] * 2),
+        np.append(instance.min_wait[tail[fresh]], 0),
         np.append(instance.max_wait[tail[fresh]], 0),
         arc,
         instance.depart[arc],
         instance.arrive[arc],
-        instance.min_wait,
         count,
     )
 
@@ -60,8 +60,8 @@ def follow(table: Timetable, steps: Array, arrivals: Array, usable: Array) -> Ar
         place, end = table.first[step], table.first[step + 1]
         later, count, in_order = np.empty(end - place, np.int64), 0, True
         for arrival in arrivals:
-            too_early = arrival + table.min_wait - 1 if arrival >= 0 else -1
-            latest = arrival + table.wait[step] if arrival >= 0 else 2**62
+            too_early = arrival + table.min_wait[step] - 1 if arrival >= 0 else -1
+            latest = arrival + table.max_wait[step] if arrival >= 0 else 2**62
             stride = 1  # Gallop, so that a few arrivals do not cost a pass over all the arcs.
             while place < end and depart[place] <= too_early:
                 if place + stride < end and depart[place + stride] <= too_early:
@@ -89,8 +89,8 @@ def _trace(table: Timetable, steps: Array, usable: Array) -> Array:
         for place in range(table.first[step], table.first[step + 1]):
             if usable[place] and earliest <= table.arrive[place] <= latest:
                 arcs[hop] = table.arc[place]
-                earliest = table.depart[place] - table.wait[step]
-                latest = table.depart[place] - table.min_wait
+                earliest = table.depart[place] - table.max_wait[step]
+                latest = table.depart[place] - table.min_wait[step]
                 break
     return arcs
 

@@ -13,8 +13,10 @@ UNLIMITED = 2**30
 class Scope(NamedTuple):
     """The part of a graph that a query may use."""
 
-    start: int  # The earliest first departure.
-    end: int  # The latest arrival.
+    start: int  # The first departure lies from `start` to `depart_by`,
+    depart_by: int
+    arrive_from: int  # and the last arrival from `arrive_from` to `end`.
+    end: int
     avoid: Array
 
 

@@ -39,7 +39,8 @@ def windows(instance: Instance) -> tuple[Array, Array]:
     for arc in range(len(low)):
         vertex, arrival = instance.head[arc], instance.arrive[arc]
         end = instance.first[vertex + 1]
-        start = first_after(depart, instance.first[vertex], end, arrival + instance.min_wait - 1)
+        too_early = arrival + instance.min_wait[vertex] - 1
+        start = first_after(depart, instance.first[vertex], end, too_early)
         low[arc] = start
         high[arc] = first_after(depart, start, end, arrival + instance.max_wait[vertex])
     return low, high

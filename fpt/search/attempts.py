@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fpt.core.costs import ANY, NEVER
+from fpt.core.costs import ANY, NEVER, Goal
 from fpt.core.types import Array
 from fpt.search.forest import path_at
 from fpt.search.probing import Prober
@@ -24,7 +24,7 @@ def aimed_prober(arcs: TwoWay, stop: Array) -> Prober:
     """For which any path to the instance's target is of interest, and no other."""
     to_beat = np.full(arcs.forward.vertex_count, -NEVER)
     to_beat[arcs.forward.target] = NEVER
-    return Prober(arcs, ANY, to_beat, stop)
+    return Prober(arcs, Goal(ANY), to_beat, stop)
 
 
 def _from_its_own_end(arcs: TwoWay, work_each: int, stop: Array) -> Verdict:

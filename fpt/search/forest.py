@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt.core.costs import FASTEST, FOREMOST, LATEST, NEVER, SHORTEST, cost_of
+from fpt.core.costs import FASTEST, FOREMOST, LATEST, NEVER, SHORTEST, Goal, cost_of
 from fpt.core.instance import Instance
 from fpt.core.jit import as_int, inline, kernel, lean
 from fpt.core.sweeping import first_after
@@ -24,9 +24,10 @@ class Forest(NamedTuple):
     to_beat: Array  # Per vertex, what a path has to cost less than to be of interest.
     starts: Array  # The source's distinct departures, negated and ascending.
     objective: int
+    arrive_from: int
 
 
-def make_forest(instance: Instance, objective: int, to_beat: Array) -> Forest:
+def make_forest(instance: Instance, goal: Goal, to_beat: Array) -> Forest:
     count = instance.vertex_count
     low, high = instance.first[instance.source : instance.source + 2]
     return Forest(
@@ -36,7 +37,7 @@ def make_forest(instance: Instance, objective: int, to_beat: Array) -> Forest:
         np.full(count, -1, np.int32),
         to_beat,
         np.unique(-instance.depart[low:high]),
-        objective,
+        *goal,
     )
 
 
@@ -71,7 +72,7 @@ def add_hop(forest: Forest, instance: Instance, parent: int, arc: int) -> int:
     forest.oldest[vertex] = min(forest.oldest[vertex], node)
     depart = -forest.starts[nodes[node, START]]
     cost = _cost_of(forest.objective, nodes[node, HOPS], depart, instance.arrive[arc])
-    if cost < forest.to_beat[vertex]:
+    if cost < forest.to_beat[vertex] and instance.arrive[arc] >= forest.arrive_from:
         forest.to_beat[vertex], forest.best[vertex] = cost, node
     return node
 
@@ -81,7 +82,7 @@ def own_limits(instance: Instance, forest: Forest, arc: int) -> tuple[int, int]:
     """The limits within which a path that ends with this arc is the best so far; 0 hops if none."""
     to_beat, arrive = forest.to_beat[instance.head[arc]], instance.arrive[arc]
     hops, start = instance.max_hops, UNLIMITED
-    if to_beat == -NEVER:
+    if to_beat == -NEVER or arrive < forest.arrive_from:
         hops = 0
     elif to_beat < NEVER and forest.objective == SHORTEST:
         hops = min(hops, to_beat - 1)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fpt.core.costs import Goal
 from fpt.core.instance import Instance
 from fpt.core.jit import as_int, inline, lean, raise_if_stopped, stopped
 from fpt.core.ordering import sort_order
@@ -130,11 +131,11 @@ class Prober:
     `arcs` and `demands` are as the last `narrow` left them. Origins are arcs of `instance`.
     """
 
-    def __init__(self, arcs: TwoWay, objective: int, to_beat: Array, stop: Array) -> None:
+    def __init__(self, arcs: TwoWay, goal: Goal, to_beat: Array, stop: Array) -> None:
         if arcs.forward.max_hops >= arcs.forward.vertex_count:
             arcs = arcs.aimed(arcs.forward.target, UNLIMITED)
         self.instance, self.arcs, self.stop = arcs.forward, arcs.renumbered(), stop
-        self.forest = make_forest(self.instance, objective, to_beat)
+        self.forest = make_forest(self.instance, goal, to_beat)
         self.memory = make_memory(self.instance.vertex_count)
         self.alive, self.may_end = np.ones((2, len(arcs)), np.bool_)
         self._known, self._way = np.full((2, len(arcs)), -1, np.int32)

@@ -10,7 +10,7 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from fpt.core.costs import ANY, NEVER, Progress, cost_of
+from fpt.core.costs import ANY, NEVER, Goal, Progress, cost_of
 from fpt.core.instance import Instance, make_instance
 from fpt.core.radix import radix_sort
 from fpt.core.trees import trimmed
@@ -85,10 +85,10 @@ def _bounds(prober: Prober) -> Array:
 
 
 def beat_all(
-    instance: Instance, objective: int, to_beat: Array, stop: Array, most_steps: int | None = None
+    instance: Instance, goal: Goal, to_beat: Array, stop: Array, most_steps: int | None = None
 ) -> Iterator[Progress]:
     """Find each vertex's best path, if that costs less than `to_beat`, and tell of the progress."""
-    prober, told = Prober(two_way(instance), objective, to_beat.copy(), stop), to_beat.copy()
+    prober, told = Prober(two_way(instance), goal, to_beat.copy(), stop), to_beat.copy()
     for _ in chain(rounds(prober, most_steps), [None]):
         forest = prober.forest
         better = np.flatnonzero(forest.to_beat < told)
@@ -123,7 +123,7 @@ def load_kernels(stop: Array) -> None:
     radix_sort(np.zeros(1, np.uint64), np.zeros(1, np.uint64), 0, 0)
     loop = make_instance(tail, head, time, time, max_wait=np.ones(5), source=0, target=4)
     find_path(loop, stop)
-    deque(beat_all(loop, ANY, np.full(5, NEVER), stop), maxlen=0)
-    prober = Prober(two_way(loop), ANY, np.full(5, NEVER), stop)
+    deque(beat_all(loop, Goal(ANY), np.full(5, NEVER), stop), maxlen=0)
+    prober = Prober(two_way(loop), Goal(ANY), np.full(5, NEVER), stop)
     prober.narrow()
     deque(chain(Negotiation(prober).run(1), _drop_clashes(prober)), maxlen=0)

@@ -35,7 +35,9 @@ def _merge(instance: Instance, entering: Array, twin: Array, windows: Windows) -
             ):
                 high -= 1
             low = min(low, high)
-            while low > first and depart[low - 1] >= instance.arrive[arc] + instance.min_wait:
+            while (
+                low > first and depart[low - 1] >= instance.arrive[arc] + instance.min_wait[vertex]
+            ):
                 low -= 1
             state, before = state + (low + high != before), low + high
             windows.low[arc], windows.high[arc], windows.state[arc] = low, high, state

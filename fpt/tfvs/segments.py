@@ -38,7 +38,7 @@ class Segments:
     def __init__(
         self, instance: Instance, members: Collection[tuple[int, int]], stop: Array
     ) -> None:
-        self.instance, self.stop = instance, stop
+        self.instance, self.stop, self.min_wait = instance, stop, instance.min_wait.tolist()
         from_set, into_set = np.zeros((2, instance.arc_count), np.bool_)
         self.times: dict[int, list[int]] = defaultdict(list)
         for vertex, time in sorted(members):
@@ -80,7 +80,7 @@ class Segments:
 
     def _after(self, vertex: int, arrivals: Array, step: _Step) -> Array:
         """Which arcs of a step can be taken, not from the set, after one of these arrivals."""
-        latest = np.searchsorted(arrivals, step.depart - self.instance.min_wait, side="right") - 1
+        latest = np.searchsorted(arrivals, step.depart - self.min_wait[vertex], side="right") - 1
         in_time = step.depart - arrivals[latest] <= self.instance.max_wait[vertex]
         return (latest >= 0) & in_time & ~step.from_set
 
@@ -93,7 +93,7 @@ class Segments:
             if (step.arrive[taken] == time).any():
                 yield Side(vertex, time, True)
             wait = time - step.arrive[taken & ~step.into_set]
-            if ((wait >= self.instance.min_wait) & (wait <= self.instance.max_wait[vertex])).any():
+            if ((wait >= self.min_wait[vertex]) & (wait <= self.instance.max_wait[vertex])).any():
                 yield Side(vertex, time, False)
 
     def _leaving(self, side: Side) -> dict[Side, list[Piece]]:
@@ -138,7 +138,7 @@ class Segments:
         vertex, time = entry.vertex, entry.time or 0
         if not entry.by_appearance:
             return [Side(vertex, time, True)]
-        waits = range(self.instance.min_wait, int(self.instance.max_wait[vertex]) + 1)
+        waits = range(self.min_wait[vertex], int(self.instance.max_wait[vertex]) + 1)
         later = [Side(vertex, other, True) for other in self.times[vertex] if other - time in waits]
         return [Side(vertex, time, False), *later]
 

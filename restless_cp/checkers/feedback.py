@@ -85,6 +85,15 @@ def check_subset_feedback_set(
     return check_labels(static_graph(graph, terminals, undeletable), members)
 
 
+def instant_network(graph: TemporalGraph) -> Network:
+    if (network := network_of(graph)).until is not None:
+        raise InputError(
+            "a timed feedback set has no meaning for lasting contacts, which no single "
+            "(vertex, time) pair removes; read them as instants, or use a subset feedback set"
+        )
+    return network
+
+
 def check_appearances(network: Network, vertices: Array, ticks: Array) -> Check:
     arcs, count = network.arcs, len(network.labels)
     moments = np.unique(ticks)
@@ -114,7 +123,7 @@ def check_timed_feedback_set(graph: TemporalGraph, members: Iterable[Any]) -> Ch
     >>> bool(check_timed_feedback_set(triangle, [("b", 2)]))
     True
     """
-    network, pairs = network_of(graph), []
+    network, pairs = instant_network(graph), []
     for member in members:
         vertex = (
             network.labels.find(member[0])

@@ -55,7 +55,7 @@ def run(arguments: Arguments) -> Exit:
         raise InputError("this command needs --delta, or a delta column in the queries")
     # A bad flag is reported once, and not on every line.
     delta = defaults.get("delta")
-    make_rules(network_of(graph), delta if isinstance(delta, str) else 0, defaults)
+    make_rules(network_of(graph), delta if isinstance(delta, str) else "inf", defaults)
     context = graph_digest(graph), documents.query_to_json(defaults), arguments.time_unit
     keys = journal.row_keys(context, rows)
     finished = journal.finished_rows(output, keys) if output and has_lines else {}

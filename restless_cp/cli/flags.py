@@ -14,6 +14,7 @@ Group = argparse._ArgumentGroup  # noqa: SLF001  It has no public name.
 _RULE_FORMS: dict[str, dict[str, Any]] = {
     "strict": {"action": "store_true"},
     "max_hops": {"type": int, "metavar": "K"},
+    "min_wait": {"metavar": "D"},
 }
 
 
@@ -23,7 +24,11 @@ def flag_of(keyword: str) -> str:
 
 def add_reading(parser: Parser, temporal: bool = True) -> None:
     group = parser.add_argument_group("reading the file (inferred unless given)")
-    example = "t,u,v,_ or u=caller,v=callee,t=when" if temporal else "_,u,v or u=from,v=to"
+    example = (
+        "t,u,v,_ or u=caller,v=callee,t=when or who,place,begin,end"
+        if temporal
+        else "_,u,v or u=from,v=to"
+    )
     group.add_argument("--columns", help=f"which column is which: {example}")
     if temporal:
         group.add_argument(
@@ -35,6 +40,19 @@ def add_reading(parser: Parser, temporal: bool = True) -> None:
             action="store_false",
             default=None,
             help="whatever the file says",
+        )
+        group.add_argument(
+            "--half-open",
+            action="store_true",
+            default=None,
+            help="a contact stops just before its end",
+        )
+        group.add_argument(
+            "--closed",
+            dest="half_open",
+            action="store_false",
+            default=None,
+            help="it includes its end",
         )
         group.add_argument("--time-unit", metavar="UNIT", help="how long a plain 1 is: s, ms, 5m")
         group.add_argument(
@@ -54,7 +72,9 @@ def add_query(parser: Parser, ends: bool = True, objective: bool = True) -> Grou
         group.add_argument("-z", "--target", metavar="Z", help="where the path ends")
     group.add_argument("--delta", metavar="D", help="the longest wait: 120, 10m or inf")
     group.add_argument(
-        "--delta-file", metavar="FILE", help="vertex,delta rows; --delta is for the rest"
+        "--delta-file",
+        metavar="FILE",
+        help="rows of vertex, delta and min_wait; the flags are for the rest",
     )
     for name, keyword in definitions(RuleKeywords).items():
         if name == "avoid":

@@ -1,23 +1,25 @@
 """`restless generate`."""
 
 import shlex
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from restless_cp import generators
-from restless_cp.cli.flags import Arguments, Parser
+from restless_cp.cli.flags import Arguments, Parser, flag_of
 from restless_cp.cli.output import Exit, emit, note, require_writable
 from restless_cp.errors import InputError, printable
 from restless_cp.generators import Generated
 from restless_cp.generators.generated import as_status
-from restless_cp.graph import network_of
+from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.saving import documents
 from restless_cp.saving.files import csv_lines
 from restless_cp.saving.manifest import graph_of, load_manifest, problem_of, query_of, save_manifest
 
 SUMMARY = "make an instance, with its query and any known answer"
 
+_STAY_COLUMNS = ("who", "place", "begin", "end")
 _GRAPH = {"vertices": 100, "contacts": 1000, "lifetime": 100, "delta": 2, "seed": 0}
 # For each kind: its function, the numbers that it takes with their defaults, and what it is.
 _BY_NUMBERS: dict[str, tuple[Any, dict[str, Any], str]] = {
@@ -25,6 +27,11 @@ _BY_NUMBERS: dict[str, tuple[Any, dict[str, Any], str]] = {
     "bursty": (generators.bursty_contacts, _GRAPH, "meetings of heavy-tailed length"),
     "planted": (generators.planted_path, _GRAPH | {"hops": 8}, "random contacts round a path"),
     "ward": (generators.ward_log, {"days": 3, "seed": 0}, "an invented hospital ward"),
+    "stays": (
+        generators.hospital_stays,
+        {"beds": 40, "days": 60, "ward_size": 20, "seed": 0},
+        "the stays of an invented hospital",
+    ),
     "clique": (
         generators.random_clique,
         {"colours": 3, "size": 4, "density": 0.5, "seed": 0},
@@ -63,7 +70,7 @@ def configure(parser: Parser) -> None:
         if kind in _BY_NUMBERS:
             for name, default in _BY_NUMBERS[kind][1].items():
                 sub.add_argument(
-                    f"--{name}", type=type(default), default=default, help=f"(default: {default})"
+                    flag_of(name), type=type(default), default=default, help=f"(default: {default})"
                 )
             if "lifetime" in _BY_NUMBERS[kind][1]:
                 sub.add_argument("--directed", action="store_true", help="contacts go one way")
@@ -119,6 +126,28 @@ def _make(arguments: Arguments) -> Generated:
     )
 
 
+def _rows(graph: TemporalGraph, query: dict[str, Any]) -> Iterable[Sequence[object]]:
+    network = network_of(graph)
+    if (stays := network.stays) is not None:
+        name, time = network.labels.name, network.clock.time
+        by_time = sorted(
+            zip(*(column.tolist() for column in stays[:4]), strict=True), key=lambda row: row[2]
+        )
+        rows = ((name(v), stays.places.name(place), time(a), time(b)) for v, place, a, b in by_time)
+        return chain([_STAY_COLUMNS], rows)
+    header = [
+        "source",
+        "target",
+        *(["depart", "arrive"] if graph.has_travel_times else ["time"]),
+    ]
+    # A self-loop is how a contact file says that a vertex with no contact exists.
+    ends = [network.labels.number(query[end]) for end in ("source", "target")]
+    met = network.arcs.tail, network.arcs.head
+    lonely = [graph.vertices[v] for v in ends if not any(v in column for column in met)]
+    loops = [(v, v, *[network.clock.time(0)] * (len(header) - 2)) for v in lonely]
+    return chain([header], graph, loops)
+
+
 def run(arguments: Arguments) -> Exit:
     output = None if arguments.output in (None, "-") else Path(arguments.output)
     inline = output is None or output.suffix.lower() == ".json"
@@ -128,30 +157,26 @@ def run(arguments: Arguments) -> Exit:
     entry: dict[str, Any] = {"name": output.stem if output else arguments.kind, "problem": "path"}
     if inline:
         contacts = list(graph) if arguments.json or output else []
-        entry |= {"directed": graph.directed, "vertices": graph.vertices, "contacts": contacts}
+        entry |= {"directed": graph.directed, "vertices": graph.vertices}
+        entry["intervals" if graph.has_lasting_contacts else "contacts"] = contacts
     elif output:
         entry |= {"file": output.name, "read": {"directed": graph.directed}}
+        if network_of(graph).stays is not None:
+            entry["read"] = {"columns": ",".join(_STAY_COLUMNS)}
     entry |= {"query": documents.query_to_json(query)} | (
         {"expected": {"status": answer}} if answer else {}
     )
 
     if not inline or not (output or arguments.json):
-        header = [
-            "source",
-            "target",
-            *(["depart", "arrive"] if graph.has_travel_times else ["time"]),
-        ]
-        # A self-loop is how a contact file says that a vertex with no contact exists.
-        network = network_of(graph)
-        ends = [network.labels.number(query[end]) for end in ("source", "target")]
-        met = network.arcs.tail, network.arcs.head
-        lonely = [graph.vertices[v] for v in ends if not any(v in column for column in met)]
-        loops = [(v, v, *[network.clock.time(0)] * (len(header) - 2)) for v in lonely]
-        emit(arguments.output, csv_lines(chain([header], graph, loops)))
+        emit(arguments.output, csv_lines(_rows(graph, query)))
     if manifest:
         save_manifest(manifest, [entry])
     if arguments.json:
-        print(documents.dumps(documents.stamp("manifest") | {"entries": [entry]}))
+        print(
+            documents.dumps(
+                documents.stamp("manifest", documents.is_wider(entry)) | {"entries": [entry]}
+            )
+        )
     flags = [
         "-s",
         query["source"],
@@ -159,6 +184,7 @@ def run(arguments: Arguments) -> Exit:
         query["target"],
         "--delta",
         query["delta"],
+        *(["--min-wait", query["min_wait"]] if "min_wait" in query else []),
         *["--directed"] * graph.directed,
     ]
     note(

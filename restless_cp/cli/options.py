@@ -1,6 +1,5 @@
 """Translating parsed flags into the library's keywords."""
 
-from collections import defaultdict
 from collections.abc import Container
 from typing import Any
 
@@ -8,11 +7,12 @@ from restless_cp.cli.flags import Arguments, flag_of
 from restless_cp.cli.output import note
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph, network_of
-from restless_cp.keywords import QUERY_FIELDS, Delta, SolvingKeywords, definitions
+from restless_cp.keywords import QUERY_FIELDS, SolvingKeywords, definitions
 from restless_cp.labels import spellings
 from restless_cp.runtime.limits import Limits, make_limits
 from restless_cp.saving.documents import READ_KEYWORDS
 from restless_cp.saving.manifest import read_graph
+from restless_cp.waits import per_vertex
 
 
 def limits(arguments: Arguments) -> Limits:
@@ -50,23 +50,15 @@ def vertices(words: list[str] | None, graph: Container[Any]) -> list[Any]:
     ]
 
 
-def _delta(arguments: Arguments) -> Delta | None:
+def _waits(arguments: Arguments) -> dict[str, object]:
     if not arguments.delta_file:
-        return arguments.delta
-    from restless_cp.readers.queries import read_deltas
+        return {}
+    from restless_cp.readers.queries import read_waits
 
-    default = None if arguments.delta is None else _Constant(arguments.delta)
-    return defaultdict(default, read_deltas(arguments.delta_file, arguments.encoding))
-
-
-class _Constant:
-    """A default for a defaultdict that, unlike a lambda, can be sent to a cluster."""
-
-    def __init__(self, value: str) -> None:
-        self.value = value
-
-    def __call__(self) -> str:
-        return self.value
+    listed = read_waits(arguments.delta_file, arguments.encoding)
+    return {
+        key: per_vertex(waits.items(), getattr(arguments, key)) for key, waits in listed.items()
+    }
 
 
 def path_query(
@@ -77,7 +69,7 @@ def path_query(
     """The query keywords that the flags give or, failing that, that the file states."""
     given = {key: getattr(arguments, key, None) for key in QUERY_FIELDS}
     given |= {
-        "delta": _delta(arguments),
+        **_waits(arguments),
         "strict": arguments.strict or None,
         "avoid": vertices(arguments.avoid, graph) or None,
     }

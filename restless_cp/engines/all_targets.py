@@ -1,17 +1,17 @@
 """How the engines that serve every target of a source at once are called.
 
-Each gets the instance, the objective and the cost to beat at each vertex. It reports `Progress` as
+Each gets the instance, the goal and the cost to beat at each vertex. It reports `Progress` as
 it goes, and returns the bound on its error.
 """
 
 import numpy as np
 
-from fpt.core.costs import Progress, cost_of
+from fpt.core.costs import NEVER, Goal, Progress, cost_of
 from fpt.core.instance import Instance
 from fpt.core.types import Array
 from restless_cp.runtime.limits import Control
 
-Posed = tuple[Instance, int, Array]
+Posed = tuple[Instance, Goal, Array]
 
 
 def search(posed: Posed, control: Control, briefly: bool = False) -> float:
@@ -26,18 +26,20 @@ def sieve(posed: Posed, control: Control) -> float:
     """One evaluation per length serves all. The objective must not depend on the first hop."""
     from fpt.sieve.detection import Sieve
 
-    instance, objective, upper = posed
+    instance, goal, upper = posed
     upper, sieve = upper.copy(), Sieve(instance, control.stop, control.seed, control.threads)
     head, arrive = sieve.levels.head, instance.arrive[sieve.levels.origin]
     best: dict[int, tuple[int, int]] = {}
     for length in range(1, sieve.most_hops + 1):
-        cost = cost_of(objective, length, 0, arrive)
+        cost = np.where(
+            arrive < goal.arrive_from, NEVER, cost_of(goal.objective, length, 0, arrive)
+        )
         ends = sieve.path_ends(np.flatnonzero(cost < upper[head]), length)
         # Arcs are in order of head and then of falling arrival, so each head's last is its best.
         for arc in ends[np.diff(head[ends], append=-1) != 0].tolist():
             upper[head[arc]], best[int(head[arc])] = cost[arc], (arc, length)
     for arc, length in best.values():
-        control.report(along(instance, objective, sieve.path_ending_with(arc, length)))
+        control.report(along(instance, goal, sieve.path_ending_with(arc, length)))
     control.report(bounds_only(upper))
     return sieve.error_bound
 
@@ -47,8 +49,15 @@ def bounds_only(lower: Array) -> Progress:
     return Progress(nothing, nothing, nothing, nothing, lower)
 
 
-def along(instance: Instance, objective: int, path: list[int]) -> Progress:
-    """Every prefix of a path is a path."""
+def along(
+    instance: Instance, goal: Goal, path: list[int], moments: list[int] | None = None
+) -> Progress:
+    """Every prefix of a path is a path. Lasting contacts need the `moments` of their crossing."""
     arcs, nodes = np.array(path, np.int32), np.arange(len(path), dtype=np.int32)
-    costs = cost_of(objective, nodes + np.int64(1), instance.depart[path[0]], instance.arrive[arcs])
-    return Progress(arcs, nodes - 1, nodes, costs, None)
+    ticks = None if moments is None else np.array(moments)
+    depart, arrive = (
+        (instance.depart[arcs], instance.arrive[arcs]) if ticks is None else (ticks, ticks)
+    )
+    costs = cost_of(goal.objective, nodes + np.int64(1), depart[0], arrive)
+    late = arrive >= goal.arrive_from
+    return Progress(arcs, nodes - 1, nodes[late], costs[late], None, ticks)

@@ -19,6 +19,7 @@ class Outcome:
     reason: str | None = None
     error_bound: float = 0.0
     seconds: float = 0.0
+    moments: list[int] | None = None  # When a path's hops depart.
 
     @property
     def settled(self) -> bool:
@@ -30,6 +31,8 @@ class Outcome:
             return Status.YES
         return Status.NO if self.lower == math.inf else Status.UNKNOWN
 
-    def offer(self, witness: list[int], cost: int, engine: str) -> None:
+    def offer(
+        self, witness: list[int], cost: int, engine: str, moments: list[int] | None = None
+    ) -> None:
         if cost < self.upper:
-            self.witness, self.upper, self.engine = witness, cost, engine
+            self.witness, self.upper, self.engine, self.moments = witness, cost, engine, moments

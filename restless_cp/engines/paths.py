@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from fpt.core.instance import Instance
-from fpt.core.types import UNLIMITED
+from fpt.core.types import UNLIMITED, Array
 from restless_cp.runtime.limits import OUT_OF_TIME, Control, Halt
 
 if TYPE_CHECKING:
@@ -102,6 +102,28 @@ def cpsat(instance: Instance, control: Control) -> Decision:
     with encoder_halts():
         problem = path_problem(instance)
         return Decision(find_path(problem, control.seconds, control.threads, control.seed))
+
+
+def cpsat_lasting(spells: Instance, control: Control) -> Decision:
+    from encoders.paths.cpsat_lasting import find_path
+
+    with encoder_halts():
+        return Decision(
+            find_path(path_problem(spells), control.seconds, control.threads, control.seed)
+        )
+
+
+def kept_by_fpt(instance: Instance, control: Control) -> Array:
+    from fpt.core.walks import prune
+
+    return prune(instance, control.stop).origin
+
+
+def kept_by_encoders(instance: Instance, _control: Control) -> Array:
+    from encoders.paths.pruning import prune
+
+    with encoder_halts():
+        return prune(path_problem(instance))[1]
 
 
 def sat_refutation(instance: Instance, _control: Control) -> tuple[str, str] | None:

@@ -24,7 +24,7 @@ _NO_BOUND = 2**31
 _NO_STOP = np.zeros(1, np.uint8)
 
 
-class _View(NamedTuple):
+class View(NamedTuple):
     """A graph's arcs in one direction of time."""
 
     arcs: Arcs
@@ -32,8 +32,33 @@ class _View(NamedTuple):
     surveyor: "Surveyor"
 
 
-_views: WeakKeyDictionary[Network, dict[bool, _View]] = WeakKeyDictionary()
+_views: WeakKeyDictionary[Network, dict[bool, View]] = WeakKeyDictionary()
 _loaded: set[str] = set()
+
+
+def view_of(query: Query, backward: bool) -> View:
+    from fpt.core.surveying import Surveyor
+
+    views = _views.setdefault(query.network, {})
+    if backward not in views:
+        whole = whole_instance(query)
+        instance, origin = reverse(whole) if backward else (whole, None)
+        views.setdefault(backward, View(Arcs(*instance[:5]), origin, Surveyor()))
+    return views[backward]
+
+
+def scope_of(query: Query, backward: bool) -> Scope:
+    rules = query.rules
+    start, depart_by, arrive_from, end = rules.start, rules.depart_by, rules.arrive_from, rules.end
+    if backward:
+        last = query.network.last_tick
+        start, depart_by, arrive_from, end = (
+            last - end,
+            last - arrive_from,
+            last - depart_by,
+            last - start,
+        )
+    return Scope(start, depart_by, arrive_from, end, np.array(list(rules.avoid), np.int32))
 
 
 class Sweeps:
@@ -41,25 +66,13 @@ class Sweeps:
 
     def __init__(self, query: Query, backward: bool = False) -> None:
         self._query, self._backward = query, backward
-        rules, last = query.rules, query.network.last_tick if backward else 0
-        start, end = (
-            (last - rules.end, last - rules.start) if backward else (rules.start, rules.end)
-        )
-        self._scope = Scope(start, end, np.array(list(rules.avoid), np.int32))
+        self.scope = scope_of(query, backward)
         self._view = _views.get(query.network, {}).get(backward)
 
-    def _make_view(self) -> _View:
-        from fpt.core.surveying import Surveyor
-
-        whole = whole_instance(self._query)
-        instance, origin = reverse(whole) if self._backward else (whole, None)
-        view = _View(Arcs(*instance[:5]), origin, Surveyor())
-        return _views.setdefault(self._query.network, {}).setdefault(self._backward, view)
-
     def _sweep(self, kind: str, extra: tuple[object, ...], most: int, stop: Array) -> object:
-        self._view = view = self._view or self._make_view()
+        self._view = view = self._view or view_of(self._query, self._backward)
         instance = whole_instance(self._query, view.arcs)
-        return getattr(view.surveyor, kind)(instance, self._scope, *extra, most, stop)
+        return getattr(view.surveyor, kind)(instance, self.scope, *extra, most, stop)
 
     def _run(self, kind: str, limits: Limits, *extra: object) -> Any:
         limits.check()

@@ -34,6 +34,9 @@ class Engine:
     )
     in_auto: bool = True
     is_python: bool = False  # Whether most of its time is spent outside kernels.
+    run_lasting: Callable[[Any, Control], Any] | None = (
+        None  # If it takes lasting contacts as they are.
+    )
 
     def suits(self, parameters: "Parameters") -> bool:
         value = getattr(parameters, self.parameter) if self.parameter else 0
@@ -56,7 +59,7 @@ ENGINES = [
     Engine("path", "repsets", "fpt", paths.repsets, "hop_bound", 6, in_auto=False),
     Engine("path", "tfvs", "fpt", paths.tfvs, "timed_feedback_size", 6, is_python=True),
     Engine("path", "sat", "encoders", paths.sat),
-    Engine("path", "cpsat", "encoders", paths.cpsat),
+    Engine("path", "cpsat", "encoders", paths.cpsat, run_lasting=paths.cpsat_lasting),
     Engine("tfvs", "branching", "fpt", feedback.branching),
     Engine("tfvs", "sfvs", "fpt", feedback.construction),
     Engine("tfvs", "approx", "fpt", feedback.approx),

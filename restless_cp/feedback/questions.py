@@ -11,11 +11,16 @@ from typing import Any
 import numpy as np
 
 from fpt.feedback.problems import SubsetProblem, TimedProblem, appearances
-from restless_cp.checkers.feedback import check_appearances, check_vertices, surviving_cycle
+from restless_cp.checkers.feedback import (
+    check_appearances,
+    check_vertices,
+    instant_network,
+    surviving_cycle,
+)
 from restless_cp.engines.feedback import Bounds, FeedbackTask
 from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
 from restless_cp.engines.table import find_engine
-from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.graph import TemporalGraph
 from restless_cp.labels import plain_names
 from restless_cp.results import Check, FeedbackSet, Status
 from restless_cp.runtime.limits import Halt, Limits
@@ -136,7 +141,7 @@ class TimedQuestion(FeedbackQuestion):
     arrays: TimedProblem
 
     def __init__(self, graph: TemporalGraph) -> None:
-        self.graph, self.network = graph, network_of(graph)
+        self.graph, self.network = graph, instant_network(graph)
         self.arrays, self._ticks = appearances(*self.network.arcs[1:])
 
     def check(self, items: list[int]) -> Check:

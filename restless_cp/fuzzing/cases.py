@@ -8,7 +8,7 @@ from typing import Any
 from fpt.core.costs import OBJECTIVES
 from restless_cp.saving.manifest import Entry
 
-FEATURES = (
+FIRST_FEATURES = (
     "directed",
     "travel",
     "vertex_delta",
@@ -19,6 +19,8 @@ FEATURES = (
     "avoid",
     "objective",
 )
+WIDER_FEATURES = ("min_wait", "depart_by", "arrive_from", "lasting")
+FEATURES = (*FIRST_FEATURES, *WIDER_FEATURES)
 
 SMALL, LARGE = 10, 45
 """The most vertices of most instances, and by default of the rest."""
@@ -67,7 +69,7 @@ def _gatherings(
 
 
 def _path_case(draw: random.Random, features: Collection[str], large: int | None) -> Entry:
-    used = {feature for feature in FEATURES if draw.random() < 0.25 and feature in features}
+    used = {feature for feature in FIRST_FEATURES if draw.random() < 0.25 and feature in features}
     count, delta = large or draw.randint(5, 9), draw.choice((0, 1, 1, 2, 2, 3))
 
     def travel() -> int:
@@ -101,6 +103,28 @@ def _path_case(draw: random.Random, features: Collection[str], large: int | None
     }
 
 
+def _widened(case: Entry, draw: random.Random, features: Collection[str]) -> Entry:
+    """These are drawn last, so that an instance stays the same for a solver without them."""
+    used = {feature for feature in WIDER_FEATURES if draw.random() < 0.25 and feature in features}
+    query, rows = case["query"], case["contacts"]
+    if "min_wait" in used and isinstance(delta := query["delta"], list):
+        query["min_wait"] = [[vertex, draw.randint(0, most)] for vertex, most in delta]
+    elif "min_wait" in used:
+        query["min_wait"] = draw.randint(min(delta, 1), delta)
+    for keyword, end in (("depart_by", 0), ("arrive_from", 1)):
+        if keyword in used:
+            query[keyword] = draw.choice(
+                [row[-1] for row in rows if end in row[:2]]
+            ) + draw.randint(-1, 1)
+    if "lasting" in used and len(rows[0]) == 3:
+        lengths = (0, 0, 1, 2, 5) if len(case["vertices"]) <= SMALL else (0, 0, 0, 1)
+        case["intervals"] = [
+            [u, v, max(time - draw.choice(lengths), 0), time + draw.choice(lengths)]
+            for u, v, time in case.pop("contacts")
+        ]
+    return case
+
+
 def draw_case(
     problem: str, seed: int, index: int, features: Collection[str], max_vertices: int = LARGE
 ) -> Entry:
@@ -109,7 +133,7 @@ def draw_case(
     large = draw.randint(min(SMALL + 2, max_vertices), max_vertices) if is_large else None
     entry: Entry = {"name": f"seed {seed}, instance {index}", "problem": problem}
     if problem == "path":
-        return entry | _path_case(draw, features, large)
+        return entry | _widened(_path_case(draw, features, large), draw, features)
     vertices = list(range(large or draw.randint(3, SMALL)))
     size = draw.randint(len(vertices), (2 if large else 3) * len(vertices))
     if problem == "tfvs":

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fpt.core.costs import ANY
+from fpt.core.instance import NO_TARGET
 from restless_cp.display import counted, listed, table
 from restless_cp.engines.outcome import Outcome
-from restless_cp.engines.sweeps import Sweeps
 from restless_cp.engines.table import engine_names
 from restless_cp.errors import InputError, printable, whole_number
 from restless_cp.fuzzing import guests
@@ -20,6 +19,7 @@ from restless_cp.labels import as_collection
 from restless_cp.paths.description import query_facts
 from restless_cp.paths.solve import PathQuestion
 from restless_cp.portfolio.verdicts import chosen_engines, contradict, save_disagreement
+from restless_cp.reachability.lasting import make_explorer
 from restless_cp.results import Status
 from restless_cp.runtime.limits import Cancel, Limits, make_limits
 from restless_cp.runtime.parallel import run_jobs
@@ -111,7 +111,11 @@ def _has_walk(entry: Entry) -> bool:
     question = question_of(entry)
     if not isinstance(question, PathQuestion):
         return False
-    return question.query.target in Sweeps(question.query).survey(ANY, Limits()).by_any_walk
+    query = replace(question.query, target=NO_TARGET)
+    explorer = make_explorer(query.network, False, "any", "search")
+    return (
+        question.query.target in explorer.explore(query.source, query.rules, Limits())[0].by_walks
+    )
 
 
 def _try(setting: _Setting, index: int, cancel: Cancel) -> tuple[Counter[str], Entry | None]:

@@ -14,7 +14,7 @@ from typing import Any
 from restless_cp.checkers.paths import check_hops
 from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
 from restless_cp.errors import InputError, printable, quoted
-from restless_cp.fuzzing.cases import FEATURES
+from restless_cp.fuzzing.cases import FIRST_FEATURES, WIDER_FEATURES
 from restless_cp.graph import graph_from
 from restless_cp.paths.solve import PathQuestion
 from restless_cp.runtime.limits import OUT_OF_TIME, POLL_SECONDS, Limits
@@ -28,14 +28,18 @@ _NOT_KEYWORDS = {"directed", "travel", "vertex_delta"}
 
 
 def default_features(solver: Solver) -> set[str]:
-    """All that a decision can show, less the keywords that a callable does not take."""
-    features = set(FEATURES) - {"objective"}
+    """All that a decision can show, less the keywords that a callable does not take.
+
+    A solver that takes anything may have been written for the first release, so it gets that model.
+    """
+    features = set(FIRST_FEATURES) - {"objective"}
     if isinstance(solver, str):
         return features
     parameters = inspect.signature(solver).parameters
+    named = set(WIDER_FEATURES) & set(parameters) - {"lasting"}
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        return features
-    return features & (_NOT_KEYWORDS | set(parameters))
+        return features | named
+    return features & (_NOT_KEYWORDS | set(parameters)) | named
 
 
 def _run_command(command: str, entry: Entry, limits: Limits) -> str:

@@ -6,7 +6,7 @@ from restless_cp.saving.manifest import Entry
 
 
 def _simpler(entry: Entry) -> Iterator[Entry]:
-    field = "edges" if "edges" in entry else "contacts"
+    field = next(name for name in ("edges", "intervals", "contacts") if name in entry)
     rows, query = entry[field], entry.get("query", {})
     for index in range(len(rows)):
         yield entry | {field: rows[:index] + rows[index + 1 :]}
@@ -15,10 +15,14 @@ def _simpler(entry: Entry) -> Iterator[Entry]:
     if entry.get("directed"):
         yield entry | {"directed": False}
     if any(len(row) == 4 for row in rows):
-        yield entry | {field: [row[:3] for row in rows]}
+        instants = {"contacts": [row[:3] for row in rows]}
+        yield {key: value for key, value in entry.items() if key != field} | instants
     delta = query.get("delta", 0)
+    least = query.get("min_wait", 0)
+    least = max(wait for _, wait in least) if isinstance(least, list) else least
     for smaller in sorted({wait for _, wait in delta}) if isinstance(delta, list) else range(delta):
-        yield entry | {"query": query | {"delta": smaller}}
+        if smaller >= least:
+            yield entry | {"query": query | {"delta": smaller}}
     for moment in sorted({time for row in rows for time in row[2:] if time > 0}):
         yield entry | {field: [[*row[:2], *(t - (t >= moment) for t in row[2:])] for row in rows]}
     ends = {query.get("source"), query.get("target")}

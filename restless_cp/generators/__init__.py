@@ -4,6 +4,7 @@ from restless_cp.generators.clique import from_clique, random_clique
 from restless_cp.generators.contacts import bursty_contacts, planted_path, random_contacts, ward_log
 from restless_cp.generators.families import crowded_line, long_crossing, pigeonholes
 from restless_cp.generators.generated import Generated
+from restless_cp.generators.hospital import hospital_stays
 from restless_cp.generators.sat import assignment_from_path, from_cnf, random_cnf
 from restless_cp.generators.transforms import all_but_one_edge, or_composition, pad_delta
 
@@ -15,6 +16,7 @@ __all__ = [
     "crowded_line",
     "from_clique",
     "from_cnf",
+    "hospital_stays",
     "long_crossing",
     "or_composition",
     "pad_delta",

@@ -7,6 +7,7 @@ from typing import Any
 from restless_cp.errors import InputError, whole_number
 from restless_cp.generators.generated import Generated, require_size
 from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.keywords import TIME_KEYWORDS
 from restless_cp.query import make_query
 from restless_cp.results import Status
 
@@ -15,9 +16,11 @@ def _plain(instance: Generated) -> tuple[list[tuple[Any, ...]], Any, Any, int]:
     """The contacts, source, target and delta of an instance like those of the paper."""
     graph, query = instance.graph, instance.query
     if network_of(graph).clock.style != "int" or any(
-        query.get(key) not in (None, [], ()) for key in ("start", "end", "avoid")
+        query.get(key) not in (None, [], ()) for key in (*TIME_KEYWORDS, "avoid")
     ):
-        raise InputError("this reduction needs whole-number times, and no start, end or avoid")
+        raise InputError("this reduction needs whole-number times, and no window or avoid")
+    if query.get("min_wait") or network_of(graph).until is not None:
+        raise InputError("this reduction takes no min_wait and no lasting contacts")
     delta = whole_number(query.get("delta"), "delta")
     ends = make_query(graph, query.get("source"), query.get("target"), delta, {})
     if ends.source == ends.target:

@@ -33,7 +33,7 @@ def ascending_deltas(graph: TemporalGraph, deltas: Iterable[Duration]) -> list[D
         raise InputError(
             f"deltas must be a list of numbers or durations, but it is {quoted(deltas)}"
         )
-    return list(dict.fromkeys(sorted(deltas, key=network_of(graph).clock.wait_ticks)))
+    return list(dict.fromkeys(sorted(deltas, key=network_of(graph).clock.wait_steps)))
 
 
 @spelled_out

@@ -5,6 +5,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from fpt.core.instance import Instance
+from fpt.core.types import TooLarge
+from restless_cp.engines.lasting.grid import first_width, on_grid
+from restless_cp.engines.lasting.moments import exact_moments
+from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.table import ENGINES
 from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError
@@ -14,6 +18,8 @@ from restless_cp.network import Network
 from restless_cp.query import Query, make_query
 from restless_cp.runtime.calls import call
 from restless_cp.runtime.limits import Control, Limits
+
+_FEW_MOMENTS = 200_000
 
 
 def _static_facts(network: Network, _control: Control) -> dict[str, Any]:
@@ -38,8 +44,19 @@ def _pruned_facts(instance: Instance, control: Control) -> dict[str, Any]:
     return parameters._asdict() | {"engines": suited}
 
 
+def _described(query: Query) -> Instance:
+    """Lasting contacts are measured at their exact moments or, if those are many, on a grid."""
+    if query.network.until is None:
+        return make_task(query).instance
+    spells = make_spells(query).instance
+    try:
+        return exact_moments(spells, _FEW_MOMENTS).instance
+    except TooLarge:
+        return on_grid(spells, first_width(spells)).instance
+
+
 def query_facts(query: Query) -> dict[str, Any]:
-    return call(_pruned_facts, make_task(query).instance, Limits())
+    return call(_pruned_facts, _described(query), Limits())
 
 
 @spelled_out
@@ -61,14 +78,18 @@ def describe(
     """
     network = network_of(graph)
     arcs, time = network.arcs, network.clock.time
+    ends = arcs.depart[:0] if network.until is None else network.until
     facts = {
         "vertices": len(network.labels),
         "contacts": len(graph),
         "directed": graph.directed,
         "travel_times": graph.has_travel_times,
+        "lasting_contacts": graph.has_lasting_contacts,
         "first_time": time(int(arcs.depart.min())) if len(graph) else None,
         "last_time": time(network.last_tick) if len(graph) else None,
-        "distinct_times": int(np.count_nonzero(np.diff(np.sort(arcs.depart), prepend=-1))),
+        "distinct_times": int(
+            np.count_nonzero(np.diff(np.sort(np.r_[arcs.depart, ends]), prepend=-1))
+        ),
         "self_loops_dropped": network.self_loops,
         "repeats_dropped": network.repeats,
         **call(_static_facts, network, Limits()),

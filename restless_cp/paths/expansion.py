@@ -2,16 +2,28 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from restless_cp.engines.task import make_task
+import numpy as np
+
+from restless_cp.engines.lasting.grid import grid_size, on_grid
+from restless_cp.engines.lasting.spells import make_spells
+from restless_cp.engines.task import Task, make_task
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import Delta, RuleKeywords, Vertex, spelled_out
-from restless_cp.query import make_query
+from restless_cp.query import Query, make_query
 
 if TYPE_CHECKING:
     import networkx as nx
 
 MAX_EDGES = 5_000_000
+
+
+def _every_tick(query: Query) -> Task:
+    spells = make_spells(query)
+    if (size := grid_size(spells.instance, 1)) > MAX_EDGES:
+        raise InputError(f"the lasting contacts have {size:,.0f} ticks; the limit is {MAX_EDGES:,}")
+    grid = on_grid(spells.instance, 1)
+    return Task(grid.instance, spells.origins(grid.origins(np.arange(int(size)))))
 
 
 @spelled_out
@@ -38,14 +50,16 @@ def expansion(
     if keywords.get("max_hops") is not None:
         raise InputError("the expansion has no hop limit; limit the length of its paths instead")
     query = make_query(graph, source, target, delta, keywords)
-    task = make_task(query)
+    task = make_task(query) if query.network.until is None else _every_tick(query)
     task = task.keeping((task.instance.head != query.source) & (task.instance.tail != query.target))
     instance, (low, high) = task.instance, windows(task.instance)
     ends = zip(instance.head.tolist(), instance.arrive.tolist(), strict=True)
     arriving = {state: arc for arc, state in enumerate(ends)}.values()
     if (size := sum(int(high[arc] - low[arc]) for arc in arriving)) > MAX_EDGES:
         raise InputError(f"the expansion has {size:,} edges; the limit is {MAX_EDGES:,}")
-    hops = [query.network.hop(arc) for arc in task.in_graph(list(range(instance.arc_count)))]
+    hops = query.network.path(
+        task.in_graph(np.arange(instance.arc_count)), instance.depart.tolist()
+    )
     start, goal = (graph.vertices[query.source], None), (graph.vertices[query.target], None)
     node = [goal if hop.target == goal[0] else (hop.target, hop.arrive) for hop in hops]
     digraph = nx.DiGraph()

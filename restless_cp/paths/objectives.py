@@ -1,13 +1,12 @@
 """The objectives, as integer costs to minimise."""
 
 from collections.abc import Sequence
+from operator import sub
 
 import numpy as np
 
 from fpt.core.costs import OBJECTIVES, cost_of
-from fpt.core.instance import Instance
 from fpt.core.types import Array
-from restless_cp.arcs import Arcs
 from restless_cp.errors import InputError, quoted
 from restless_cp.time.clock import Clock
 
@@ -21,15 +20,11 @@ def require_objective(objective: str) -> str:
     return objective
 
 
-def path_cost(objective: str, instance: Instance | Arcs, arcs: list[int]) -> int:
+def path_cost(objective: str, depart: Sequence[int], arrive: Sequence[int]) -> int:
+    """From the ticks of each hop."""
     if objective == LEAST_DELTA:
-        return int((instance.depart[arcs[1:]] - instance.arrive[arcs[:-1]]).max(initial=0))
-    return cost_of(
-        OBJECTIVES.index(objective),
-        len(arcs),
-        int(instance.depart[arcs[0]]),
-        int(instance.arrive[arcs[-1]]),
-    )
+        return max(map(sub, depart[1:], arrive), default=0)
+    return cost_of(OBJECTIVES.index(objective), len(depart), depart[0], arrive[-1])
 
 
 def possible_costs(objective: str, departures: Array, arrivals: Array, below: int) -> Sequence[int]:

@@ -4,10 +4,16 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Unpack
 
+import numpy as np
+
+from fpt.core.types import Array
 from restless_cp.checkers.paths import check_arcs
 from restless_cp.engines.auto import decider
+from restless_cp.engines.lasting.deciding import on_time
+from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.outcome import Outcome
 from restless_cp.engines.sweeps import Sweeps
 from restless_cp.engines.table import family_of
@@ -25,10 +31,10 @@ from restless_cp.keywords import (
 )
 from restless_cp.labels import plain_names
 from restless_cp.network import Network
-from restless_cp.paths.objectives import path_cost, require_objective, value_of
-from restless_cp.paths.optimise import Optimiser
+from restless_cp.paths.objectives import require_objective, value_of
+from restless_cp.paths.optimise import decider_for, optimiser_for
 from restless_cp.query import Query, make_query
-from restless_cp.results import Check, Result
+from restless_cp.results import Result
 from restless_cp.runtime.limits import Halt, Limits, limits_of
 from restless_cp.time.clock import MAX_SPAN
 
@@ -44,7 +50,7 @@ def result_of(network: Network, objective: str, outcome: Outcome) -> Result:
     )
     return Result(
         status=outcome.status,
-        path=tuple(map(network.hop, outcome.witness or ())) if found else None,
+        path=network.path(outcome.witness or [], outcome.moments) if found else None,
         optimal=found and outcome.settled,
         engine=outcome.engine,
         seconds=outcome.seconds,
@@ -67,6 +73,8 @@ class PathQuestion:
     def _task(self, engine: str, limits: Limits, outcome: Outcome) -> Task | None:
         """What the engine is to be asked; None if the first step of `search` has settled it."""
         query = self.query
+        if query.network.until is not None:
+            return on_time(lambda _: make_spells(query), limits)
         # The encoders prune for themselves, or their agreement would be worth less.
         if family_of(engine) == "encoders":
             return make_task(query)
@@ -79,13 +87,14 @@ class PathQuestion:
                 outcome.engine, outcome.lower = "search", math.inf
                 return None
             if self.objective in ("any", "shortest") and check_arcs(query, walk):
-                outcome.lower = path_cost(self.objective, query.network.arcs, walk)
+                outcome.lower = len(walk) * (self.objective == "shortest")
                 outcome.offer(walk, outcome.lower, "search")
                 return None
         return sweeps.cut(limits)
 
     def _solve(self, engine: str, limits: Limits) -> Outcome:
-        decide, outcome = decider(engine), Outcome(engine)
+        decider(engine)
+        outcome = Outcome(engine)
         if self.query.source == self.query.target:
             is_allowed = check_arcs(self.query, [])
             return Outcome(engine, 0, 0, []) if is_allowed else Outcome(engine, lower=math.inf)
@@ -94,12 +103,9 @@ class PathQuestion:
         except Halt as halt:
             return Outcome(engine, reason=str(halt))
         if task is not None:
-
-            def check(arcs: list[int]) -> Check:
-                return check_arcs(self.query, task.in_graph(arcs))
-
-            Optimiser(task, self.objective, decide, check, outcome).run(limits)
-            outcome.witness = outcome.witness and task.in_graph(outcome.witness)
+            check = partial(check_arcs, self.query)
+            decide = decider_for(task, engine, self.query.network.directed)
+            optimiser_for(task)(task, self.objective, decide, check, outcome).run(limits)
         return outcome
 
     def solve(self, engine: str, limits: Limits) -> Outcome:
@@ -113,18 +119,32 @@ class PathQuestion:
     def entry(self) -> dict[str, Any]:
         """The question as a self-contained manifest entry, with times in ticks."""
         network, rules = self.query.network, self.query.rules
-        names, waits = plain_names(network.labels.names), rules.max_wait.tolist()
+        names = plain_names(network.labels.names)
+
+        def per_vertex(waits: Array) -> object:
+            ticks = waits.tolist()
+            return ticks[0] if len(set(ticks)) == 1 else list(zip(names, ticks, strict=True))
+
+        # A wait may round up to a tick and delta down to the tick before. Then none is allowed.
+        stuck = np.flatnonzero(np.broadcast_to(rules.min_wait > rules.max_wait, len(names)))
+        avoid = rules.avoid | set(stuck.tolist()) - {self.query.source, self.query.target}
         query = {
             "source": names[self.query.source],
             "target": names[self.query.target],
-            "delta": waits[0] if len(set(waits)) == 1 else list(zip(names, waits, strict=True)),
+            "delta": per_vertex(rules.max_wait),
             "strict": rules.strict,
             "max_hops": rules.max_hops,
             "start": rules.start or None,
             "end": rules.end if rules.end < MAX_SPAN else None,
-            "avoid": [names[vertex] for vertex in sorted(rules.avoid)],
+            "avoid": [names[vertex] for vertex in sorted(avoid)],
             "objective": self.objective,
         }
+        if rules.min_wait.any():
+            query["min_wait"] = per_vertex(np.minimum(rules.min_wait, rules.max_wait))
+        if rules.depart_by < MAX_SPAN:
+            query["depart_by"] = rules.depart_by
+        if rules.arrive_from:
+            query["arrive_from"] = rules.arrive_from
         return {"problem": self.problem, **network.in_ticks(), "query": query}
 
 

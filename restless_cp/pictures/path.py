@@ -18,12 +18,21 @@ if TYPE_CHECKING:
 _MOST_LABELS, _MOST_OTHERS, _MOST_NEARBY = 45, 6, 4000
 
 
-def _nearby(network: Network, path: Sequence[Hop], stops: list[int]) -> tuple[list[int], list[Hop]]:
-    """The vertices that meet the path's most at about its time, and the contacts among all."""
+def _nearby(
+    network: Network, path: Sequence[Hop], stops: list[int]
+) -> tuple[list[int], list[tuple[int, int, int]]]:
+    """The vertices that meet the path's most at about its time, and the contacts among all.
+
+    Each contact is an arc with the first and the last tick that are shown of it.
+    """
     arcs = network.arcs
     first, last = (int(network.position(time)) for time in (path[0].depart, path[-1].arrive))
     margin = max((last - first) // 6, 1)
-    close = (arcs.depart >= first - margin) & (arcs.arrive <= min(last + margin, network.last_tick))
+    low, high = max(first - margin, 0), min(last + margin, network.last_tick)
+    if network.until is None:
+        ends, close = arcs.arrive, (arcs.depart >= low) & (arcs.arrive <= high)
+    else:
+        ends, close = network.until, (network.until >= low) & (arcs.depart <= high)
     close &= (arcs.tail < arcs.head) | network.directed
     tail, head = arcs.tail[close], arcs.head[close]
     meetings = np.bincount(
@@ -32,7 +41,10 @@ def _nearby(network: Network, path: Sequence[Hop], stops: list[int]) -> tuple[li
     meetings[stops] = 0
     others = [int(v) for v in np.argsort(-meetings, kind="stable")[:_MOST_OTHERS] if meetings[v]]
     shown = np.flatnonzero(close)[np.isin(tail, stops + others) & np.isin(head, stops + others)]
-    return others, [network.hop(arc) for arc in shown[:: len(shown) // _MOST_NEARBY + 1]]
+    return others, [
+        (arc, max(arcs.depart.item(arc), low), min(ends.item(arc), high))
+        for arc in shown[:: len(shown) // _MOST_NEARBY + 1].tolist()
+    ]
 
 
 def _dots(ax: "Axes", segments: list[list[tuple[float, int]]], **style: Any) -> None:
@@ -67,7 +79,16 @@ def plot_path(graph: TemporalGraph, path: Any, ax: "Axes | None" = None) -> "Axe
         ends = ((hop.depart, hop.source), (hop.arrive, hop.target))
         return [(x(time), row[network.labels.number(label)]) for time, label in ends]
 
-    faint, hops = [segment(hop) for hop in contacts], [segment(hop) for hop in path]
+    hops, time = [segment(hop) for hop in path], network.clock.time
+    faint = [
+        segment(Hop(*network.hop(arc)[:2], time(first), time(last)))
+        for arc, first, last in contacts
+    ]
+    if network.until is not None:  # A band between the two rows, for as long as it lasts.
+        bands = [[(a, u), (b, u), (b, v), (a, v)] for (a, u), (b, v) in faint]
+        polygons = import_extra("matplotlib.collections", "plot").PolyCollection
+        ax.add_collection(polygons(bands, facecolors=NEARBY, alpha=0.12, linewidths=0, zorder=0))
+        faint = [side for band in bands for side in (band[:2], band[2:])]
     ax.add_collection(lines(faint, colors=NEARBY, linewidths=0.8, label="other contacts", zorder=1))
     _dots(ax, faint, s=9, color=NEARBY, zorder=1)
     waits = [[before[1], after[0]] for before, after in pairwise(hops)]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fpt.core.costs import NEVER, OBJECTIVES, Progress
+from fpt.core.costs import NEVER, OBJECTIVES, Goal, Progress
 from fpt.core.types import Array
 from restless_cp.checkers.paths import check_arcs, check_forest
 from restless_cp.engines.auto import decider
@@ -14,7 +14,7 @@ from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.engines.sweeps import Sweeps
 from restless_cp.network import Network
 from restless_cp.query import Query, Rules
-from restless_cp.reachability.settling import settle
+from restless_cp.reachability.settling import Verdict, settle
 from restless_cp.reachability.tally import Tally
 from restless_cp.reachability.witnesses import Witnesses
 from restless_cp.results import Check
@@ -42,6 +42,18 @@ class Findings:
     seconds: float = 0.0
 
 
+def findings_of(source: int, tally: Tally, verdict: Verdict, names: Array) -> Findings:
+    """What is left open. `names` has the graph's number for each of the tally's vertices."""
+    (reason, error_bound), left = verdict, tally.open_vertices()
+    return Findings(
+        source,
+        undecided=names[left[tally.upper[left] == NEVER]].tolist(),
+        unproven=names[left[tally.upper[left] < NEVER]].tolist(),
+        reason=(reason or OUT_OF_TIME) if len(left) else None,
+        error_bound=error_bound,
+    )
+
+
 class Explorer:
     """What all sources share."""
 
@@ -59,33 +71,50 @@ class Explorer:
         instance, origin = survey.cut
         names = np.sort(np.append(survey.vertices, query.source))
 
-        def check(vertex: int, path: list[int]) -> Check:
-            arcs, far = sweeps.in_graph(origin[path]).tolist(), int(names[vertex])
-            if self.backward:
-                return check_arcs(replace(query, source=far, target=query.source), arcs[::-1])
-            return check_arcs(replace(query, target=far), arcs)
+        def check(vertex: int, path: list[int], _departures: list[int]) -> Check:
+            return self.check_one(query, int(names[vertex]), sweeps.in_graph(origin[path]).tolist())
 
-        tally = Tally(instance)
+        tally = Tally(instance, Goal(self.objective, sweeps.scope.arrive_from))
         tally.lower[np.searchsorted(names, survey.vertices)] = survey.lower
         for paths in (_surveyed_paths(survey), *([known] if known else [])):
             tally.hear(paths._replace(arc=np.searchsorted(origin, paths.arc)))
-        findings = Findings(query.source)
-        if not tally.settled.is_set():
-            reason, findings.error_bound = settle(self.engine, check, tally, self.objective, limits)
-            left = tally.open_vertices()
-            findings.undecided = names[left[tally.upper[left] == NEVER]].tolist()
-            findings.unproven = names[left[tally.upper[left] < NEVER]].tolist()
-            findings.reason = (reason or OUT_OF_TIME) if len(left) else None
-        paths = tally.paths()
-        return findings, paths._replace(arc=origin[paths.arc])
+        verdict = (
+            (None, 0.0) if tally.settled.is_set() else settle(self.engine, check, tally, limits)
+        )
+        findings, paths = findings_of(query.source, tally, verdict, names), tally.paths()
+        return findings, paths._replace(arc=origin[paths.arc], lower=None)
+
+    def check_one(
+        self, query: Query, far: int, arcs: list[int], moments: list[int] | None = None
+    ) -> Check:
+        """Check a path of the graph's arcs, as followed from the source to the vertex `far`."""
+        if not self.backward:
+            return check_arcs(replace(query, target=far), arcs, moments)
+        return check_arcs(
+            replace(query, source=far, target=query.source), arcs[::-1], moments and moments[::-1]
+        )
 
     def _ends_of_checked(
-        self, query: Query, arcs: Array, parent: Array, ends: Array, sources: Array | None = None
+        self,
+        query: Query,
+        arcs: Array,
+        parent: Array,
+        ends: Array,
+        sources: Array | None = None,
+        moments: Array | None = None,
     ) -> Array:
         """The vertex that each path leads to."""
-        if not (check := check_forest(query, arcs, parent, self.backward, sources)):
+        if not (check := check_forest(query, arcs, parent, ends, self.backward, sources, moments)):
             raise RuntimeError(f"{INVALID_WITNESS} among the paths of one source: {check.message}")
         return (self.network.arcs.tail if self.backward else self.network.arcs.head)[arcs[ends]]
+
+    def witnesses(self, query: Query, paths: Progress) -> Witnesses:
+        """Check paths that are in the graph's own arcs and ticks."""
+        arcs, parent, ends, _, _, moments = paths
+        order = (
+            vertices := self._ends_of_checked(query, arcs, parent, ends, moments=moments)
+        ).argsort()
+        return Witnesses(arcs, parent, vertices[order], ends[order], moments)
 
     def take_census(self, sources: list[int], rules: Rules, limits: Limits) -> list[Findings]:
         """The findings of those sources that walks settle quickly, all in one go."""
@@ -114,6 +143,10 @@ class Explorer:
             )
         ]
 
+    def nothing_known(self, source: int, halt: Halt) -> Findings:
+        others = [vertex for vertex in range(len(self.network.labels)) if vertex != source]
+        return Findings(source, undecided=others, reason=str(halt))
+
     def explore(
         self, source: int, rules: Rules, limits: Limits, known: Progress | None = None
     ) -> tuple[Findings, Progress | None]:
@@ -123,14 +156,11 @@ class Explorer:
         try:
             survey = sweeps.survey(self.objective, limits)
         except Halt as halt:
-            others = [vertex for vertex in range(len(self.network.labels)) if vertex != source]
-            return Findings(source, undecided=others, reason=str(halt)), known
+            return self.nothing_known(source, halt), known
         findings, paths = Findings(source), _surveyed_paths(survey)
         if survey.cut:
             findings, paths = self._settle(query, sweeps, survey, known, limits)
-        arcs = sweeps.in_graph(paths.arc)
-        order = (vertices := self._ends_of_checked(query, arcs, paths.parent, paths.ends)).argsort()
-        findings.witnesses = Witnesses(arcs, paths.parent, vertices[order], paths.ends[order])
+        findings.witnesses = self.witnesses(query, paths._replace(arc=sweeps.in_graph(paths.arc)))
         findings.by_walks, findings.seconds = survey.by_any_walk, time.monotonic() - started
         return findings, paths
 

@@ -26,6 +26,7 @@ from restless_cp.paths.deltas import ascending_deltas
 from restless_cp.paths.objectives import require_objective
 from restless_cp.query import Rules, make_rules
 from restless_cp.reachability.explorer import Explorer, Findings
+from restless_cp.reachability.lasting import make_explorer
 from restless_cp.reachability.results import Reach, ReachTable
 from restless_cp.runtime.limits import Cancel, Halt, limits_of
 from restless_cp.runtime.parallel import Cluster, run_jobs
@@ -61,7 +62,11 @@ def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
 
 def _take_census(setting: _Setting, sources: list[int]) -> dict[int, list[Findings]]:
     """Most sources of a large sparse graph reach a few vertices, and are not worth a job each."""
-    if len(sources) < _WORTH_A_CENSUS or setting.explorer.objective in (LATEST, FASTEST):
+    is_served = setting.explorer.network.until is None and setting.explorer.objective not in (
+        LATEST,
+        FASTEST,
+    )
+    if len(sources) < _WORTH_A_CENSUS or not is_served:
         return {}
     found = defaultdict(list)
     with suppress(Halt):  # The jobs will say why.
@@ -95,7 +100,7 @@ def reach(
     limits, given, network = limits_of(keywords), filled(PathKeywords, keywords), network_of(graph)
     vertex, objective = network.labels.number(source, "source"), given["objective"]
     rules = make_rules(network, delta, given, (vertex,))
-    explorer = Explorer(network, backward, require_objective(objective), given["engine"])
+    explorer = make_explorer(network, backward, require_objective(objective), given["engine"])
     findings, _ = explorer.explore(vertex, rules, limits)
     return Reach(graph, findings, delta, backward, objective)
 
@@ -133,7 +138,7 @@ def reach_many(
         ascending_deltas(graph, delta) if isinstance(delta, list | tuple | range) else [delta]
     )
     ends = tuple(vertices) if len(vertices) == 1 else ()
-    explorer = Explorer(
+    explorer = make_explorer(
         network,
         backward,
         require_objective(objective),

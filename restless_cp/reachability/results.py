@@ -30,9 +30,11 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
 
     def __getitem__(self, label: object) -> tuple[Hop, ...]:
         vertex = network_of(self._graph).labels.find(label)
-        if vertex is None or (arcs := self._witnesses.path_to(vertex)) is None:
+        found = self._witnesses
+        if vertex is None or not (nodes := found.nodes_to(vertex)[:: self._step]):
             raise KeyError(label)
-        return tuple(map(network_of(self._graph).hop, arcs[:: self._step]))
+        moments = None if found.moments is None else found.moments[nodes].tolist()
+        return network_of(self._graph).path(found.arc[nodes].tolist(), moments)
 
     def __iter__(self) -> Iterator[Any]:
         return map(network_of(self._graph).labels.name, self._witnesses.vertices.tolist())

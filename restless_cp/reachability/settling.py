@@ -10,10 +10,11 @@ import numpy as np
 from fpt.core.costs import FASTEST, LATEST, NEVER, OBJECTIVES
 from restless_cp.engines import all_targets
 from restless_cp.engines.auto import Decider, beside_search, decider, head_start, is_brief
+from restless_cp.engines.lasting.spells import Spells
 from restless_cp.engines.outcome import Outcome
 from restless_cp.engines.table import family_of
 from restless_cp.engines.task import Task
-from restless_cp.paths.optimise import Optimiser
+from restless_cp.paths.optimise import optimiser_for
 from restless_cp.reachability.tally import Tally
 from restless_cp.results import Check
 from restless_cp.runtime.calls import call, call_here
@@ -24,47 +25,57 @@ _FIRST_TURN, _GROWTH = 0.03, 5
 _FIRST_TURN_IN_A_WORKER = 3.0  # A worker that overruns is killed, and the next one has to start.
 _LONGER_HEAD_START = 4
 
-Checker = Callable[[int, list[int]], Check]
+Checker = Callable[[int, list[int], list[int]], Check]
+"""Takes a target, arcs and their departures."""
 Verdict = tuple[str | None, float]
 """Why targets may be left open, and the bound on the error."""
+
+
+def first_turn(engine: str, limits: Limits) -> float:
+    in_worker = limits.isolated or family_of(engine) == "encoders"
+    return _FIRST_TURN_IN_A_WORKER if in_worker else _FIRST_TURN
 
 
 def _all_at_once(
     engine: Callable[[all_targets.Posed, Control], float],
     tally: Tally,
-    objective: int,
     limits: Limits,
 ) -> Verdict:
     try:
-        return None, call(engine, tally.posed(objective), limits, listener=tally.hear)
+        return None, call(engine, tally.posed(), limits, listener=tally.hear)
     except Halt as halt:
         return str(halt), 0.0
 
 
-def _one_by_one(
-    decide: Decider, seconds: float, check: Checker, tally: Tally, objective: int, limits: Limits
+def one_by_one(
+    task: Task, decide: Decider, seconds: float, check: Checker, tally: Tally, limits: Limits
 ) -> Verdict:
-    """Short turns that grow, so that one hard target does not starve the rest."""
-    task, reasons, error_bound = Task(tally.instance), dict[int, str](), 0.0
+    """Short turns that grow, so that one hard target does not starve the rest.
+
+    The task's origins are the tally's arcs.
+    """
+    reasons, error_bound = dict[int, str](), 0.0
     with suppress(Halt):  # Loading the engine should not use up anybody's turn.
-        decide(task.changed(target=0 if task.instance.source else 1, max_hops=0).instance, limits)
+        nothing = task.keeping(np.zeros(task.instance.arc_count, np.bool_))
+        decide(nothing.changed(target=0 if task.instance.source else 1).instance, limits)
     while pending := [v for v in tally.open_vertices().tolist() if v not in reasons]:
         for vertex in pending:
             if limits.expired():
                 return OUT_OF_TIME, error_bound
             if tally.lower[vertex] >= tally.upper[vertex]:
                 continue
+            aimed = task.changed(target=vertex).arriving_from(tally.goal.arrive_from)
+            turn = seconds if len(pending) > 1 else math.inf
             outcome = Outcome("", lower=int(tally.lower[vertex]))
             if tally.upper[vertex] < NEVER:
-                best = tally.paths(np.array([vertex]))
-                outcome.offer(best.arc.tolist(), int(best.costs[0]), "")
-            aimed, turn = task.changed(target=vertex), seconds if len(pending) > 1 else math.inf
-            optimiser = Optimiser(
-                aimed, OBJECTIVES[objective], decide, partial(check, vertex), outcome
+                outcome.offer([], int(tally.upper[vertex]), "")  # The tally keeps the path.
+            objective, turn_limits = OBJECTIVES[tally.goal.objective], limits.at_most(turn)
+            optimiser_for(task)(aimed, objective, decide, partial(check, vertex), outcome).run(
+                turn_limits
             )
-            optimiser.run(limits.at_most(turn))
             if outcome.witness:
-                tally.hear(all_targets.along(task.instance, objective, outcome.witness))
+                moments = outcome.moments if isinstance(task, Spells) else None
+                tally.hear(all_targets.along(tally.instance, tally.goal, outcome.witness, moments))
             tally.raise_bound(vertex, outcome.lower)
             error_bound += outcome.error_bound
             if outcome.reason not in (None, OUT_OF_TIME):
@@ -73,10 +84,12 @@ def _one_by_one(
     return next(iter(reasons.values()), None), error_bound
 
 
-def _auto(check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdict:
+def _auto(check: Checker, tally: Tally, limits: Limits) -> Verdict:
     """`search` serves all the targets. If that takes long, others try them one by one."""
-    search = partial(_all_at_once, all_targets.search, tally, objective)
-    others = partial(_one_by_one, beside_search, _FIRST_TURN_IN_A_WORKER, check, tally, objective)
+    search = partial(_all_at_once, all_targets.search, tally)
+    others = partial(
+        one_by_one, Task(tally.instance), beside_search, _FIRST_TURN_IN_A_WORKER, check, tally
+    )
     verdicts = {}
     with Race[Verdict](limits) as race:
         race.add("search", search)
@@ -88,15 +101,15 @@ def _auto(check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdi
     return verdicts.get("search", (None,))[0], sum(bound for _, bound in verdicts.values())
 
 
-def settle(engine: str, check: Checker, tally: Tally, objective: int, limits: Limits) -> Verdict:
+def settle(engine: str, check: Checker, tally: Tally, limits: Limits) -> Verdict:
     with suppress(Halt):  # The engine proper will meet the same limit, and say so.
         if engine in ("auto", "search") and is_brief(tally.instance, limits):
             briefly = partial(all_targets.search, briefly=True)
-            return None, call_here(briefly, tally.posed(objective), limits, tally.hear)
+            return None, call_here(briefly, tally.posed(), limits, tally.hear)
     if engine == "auto":
-        return _auto(check, tally, objective, limits)
-    if engine == "search" or (engine == "sieve" and objective not in (LATEST, FASTEST)):
-        return _all_at_once(getattr(all_targets, engine), tally, objective, limits)
-    in_worker = limits.isolated or family_of(engine) == "encoders"
-    seconds = _FIRST_TURN_IN_A_WORKER if in_worker else _FIRST_TURN
-    return _one_by_one(decider(engine), seconds, check, tally, objective, limits)
+        return _auto(check, tally, limits)
+    if engine == "search" or (engine == "sieve" and tally.goal.objective not in (LATEST, FASTEST)):
+        return _all_at_once(getattr(all_targets, engine), tally, limits)
+    return one_by_one(
+        Task(tally.instance), decider(engine), first_turn(engine, limits), check, tally, limits
+    )

@@ -15,15 +15,14 @@ class Witnesses:
     parent: Array
     vertices: Array  # Ascending.
     ends: Array
+    moments: Array | None = None  # If contacts last, when each node crosses its own.
 
-    def path_at(self, node: int) -> list[int]:
-        arcs = []
-        while node >= 0:
-            arcs.append(int(self.arc[node]))
-            node = int(self.parent[node])
-        return arcs[::-1]
-
-    def path_to(self, vertex: int) -> list[int] | None:
-        index = int(np.searchsorted(self.vertices, vertex))
+    def nodes_to(self, vertex: int) -> list[int]:
+        """From the source on; none if the vertex has no path."""
+        index, nodes = int(np.searchsorted(self.vertices, vertex)), []
         found = index < len(self.vertices) and self.vertices[index] == vertex
-        return self.path_at(int(self.ends[index])) if found else None
+        node = self.ends.item(index) if found else -1
+        while node >= 0:
+            nodes.append(node)
+            node = self.parent.item(node)
+        return nodes[::-1]

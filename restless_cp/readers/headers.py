@@ -104,3 +104,7 @@ def interval_columns(header: Sequence[str]) -> list[tuple[int, int]]:
 
 def suggests_direction(name: str) -> bool:
     return bool(set(words(name)) & {"from", "sender", "caller", "origin", "infector"})
+
+
+def names_a_vertex(name: str) -> bool:
+    return bool(words(name)) and set(words(name)) <= _VERTEX_WORDS

@@ -11,11 +11,24 @@ from restless_cp.readers.table import Shape, Table
 
 Columns = str | Sequence[str] | Mapping[str, Any] | None
 Roles = dict[str, tuple[int, ...]]
-"""For u, v, and t or depart and arrive: the column, or a date's and a time of day's."""
+"""For each role: the column, or a date's and a time of day's."""
 
 _SYNONYMS = {"source": "u", "target": "v", "time": "t", "departure": "depart", "arrival": "arrive"}
-CONTACT_ROLES = ({"u", "v", "t"}, {"u", "v", "depart", "arrive"})
+CONTACT_ROLES = (
+    {"u", "v", "t"},
+    {"u", "v", "depart", "arrive"},
+    {"u", "v", "depart", "duration"},
+    {"u", "v", "begin", "end"},
+    {"u", "v", "begin", "duration"},
+    {"u", "v", "t", "event"},
+    {"who", "place", "begin", "end"},
+    {"who", "place", "begin", "duration"},
+)
 EDGE_ROLES = ({"u", "v"},)
+_NEEDED = (
+    "u, v and t (or depart and arrive; begin and end, or a duration, for contacts that last; "
+    "t and event for links that go up and down), or else who, place, begin and end,"
+)
 
 
 class Layout(NamedTuple):
@@ -46,7 +59,7 @@ def parse_columns(columns: Columns, allowed: Sequence[set[str]]) -> dict[str, st
         _SYNONYMS.get(role, role): place for role, (_, place) in zip(roles, pairs, strict=True)
     }
     if set(wanted) not in allowed or len(wanted) != len(pairs):
-        needed = "u, v and t (or depart and arrive)" if len(allowed) > 1 else "u and v"
+        needed = _NEEDED if len(allowed) > 1 else "u and v"
         raise InputError(
             f"columns {quoted(columns)} must name {needed} once each, by position with _ for "
             "a column to skip, or as in u=caller,v=callee"
@@ -243,3 +256,14 @@ def edge_layout(table: Table) -> Layout:
     return Layout(
         {"u": pairs[0][:1], "v": pairs[0][1:]}, "from the header" if named else "from the values"
     )
+
+
+def find_layout(table: Table, wanted: dict[str, str | int] | None) -> Layout:
+    if len(table.columns) < 3:
+        if not len(table):
+            raise InputError(f"{table.name} holds no contacts")
+        raise table.error(
+            0,
+            "a contact needs two vertices and a time; if this has them, name the --delimiter",
+        )
+    return stated_layout(table, wanted) if wanted else contact_layout(table)

@@ -23,22 +23,26 @@ def read(
     encoding: str | None = None,
     comments: str | None = None,
     sheet: str | None = None,
+    half_open: bool | None = None,
 ) -> TemporalGraph:
     """Read contacts from a path, an open file or `"-"`: text, Parquet or xlsx, compressed or not.
 
     What is left as None is inferred, and `graph.notes` says how. If the file can be read in two
     ways, `InputError` names the argument that settles it. `columns` is `"t,u,v,_"` or
     `"u=caller,v=callee,t=when"`. Contacts are undirected unless `directed` or the file says so.
+    They last with the roles `begin` and `end`, and `who,place,begin,end` are stays.
 
     >>> from io import StringIO
     >>> list(read(StringIO("time,source,target\\n5,a,b\\n")))
     [('a', 'b', 5)]
     """
-    from restless_cp.readers.contacts import read_contacts
+    from restless_cp.readers.contacts import Reading, read_contacts
     from restless_cp.readers.table import Dialect
 
     dialect = Dialect(delimiter, encoding, comments, sheet)
-    return read_contacts(file, columns, directed, time_unit, decimal, date_order, dialect)
+    return read_contacts(
+        file, columns, Reading(directed, time_unit, decimal, date_order, half_open), dialect
+    )
 
 
 def read_edges(

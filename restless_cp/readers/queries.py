@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from restless_cp.errors import InputError, quoted
-from restless_cp.keywords import QUERY_FIELDS
+from restless_cp.keywords import QUERY_FIELDS, WAIT_KEYWORDS
 from restless_cp.readers import headers
 from restless_cp.readers.cells import as_text
 from restless_cp.readers.formats import read_table
@@ -15,6 +15,10 @@ from restless_cp.readers.table import Dialect, Shape, Table
 from restless_cp.time.values import parse_duration, parse_number
 
 _OPTIONAL = tuple(key for key in QUERY_FIELDS if key not in ("source", "target", "avoid"))
+_WAIT_NAMES = {
+    "delta": ("delta", "max_wait", "maximum_wait", "longest_wait"),
+    "min_wait": ("min_wait", "minwait", "minimum_wait", "shortest_wait", "latent", "latent_period"),
+}
 _TRUTH = dict.fromkeys(("1", "true", "yes", "y", "t"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "f"), False
 )
@@ -72,31 +76,62 @@ def read_queries(source: Source, encoding: str | None = None) -> list[dict[str, 
     return queries
 
 
-def read_deltas(source: Source, encoding: str | None = None) -> dict[str, str]:
-    """Two columns: a vertex and its delta."""
+def _wait_columns(table: Table) -> tuple[int, dict[str, int]]:
+    """The vertex's column and each wait's: by name or, for the usual two or three, by position."""
+    names = ["_".join(headers.words(name)) for name in table.header or []]
+    found = {
+        key: [i for i, name in enumerate(names) if name in known]
+        for key, known in _WAIT_NAMES.items()
+    }
+    if repeated := [key for key, columns in found.items() if len(columns) > 1]:
+        raise InputError(f"{table.name} has two columns for {repeated[0]}")
+    waits = {key: columns[0] for key, columns in found.items() if columns}
+    rest = [index for index in range(len(table.columns)) if index not in waits.values()]
+    if not waits and len(rest) == 2 + (len(rest) == 3 and not names):
+        return 0, dict(zip(WAIT_KEYWORDS, rest[1:], strict=False))
+    named = [index for index in rest if names and headers.names_a_vertex(names[index])]
+    # An unnamed column beside a min_wait may be meant as the delta.
+    if waits and (len(rest) == 1 or (len(named) == 1 and "delta" in waits)):
+        return (named or rest)[0], waits
+    raise InputError(
+        f"{table.name} must have the columns vertex and delta, min_wait or both, under those names"
+    )
+
+
+def read_waits(source: Source, encoding: str | None = None) -> dict[str, dict[str, str]]:
+    """For `delta` and `min_wait`, if the file has them, each vertex's. Empty cells are left out."""
 
     def is_header(cells: Sequence[str]) -> bool:
-        text = cells[1].replace(",", ".") if len(cells) == 2 else "inf"
+        texts = [cell.replace(",", ".") for cell in cells[1:]]
         return (
-            text.lower() != "inf"
-            and parse_number(text) is None
-            and parse_duration(text) is None
-            and not re.match(r"\d|$", text)
+            bool(texts)
+            and any(texts)
+            and not any(
+                text.lower() == "inf"
+                or parse_number(text) is not None
+                or parse_duration(text) is not None
+                or re.match(r"\d", text)
+                for text in texts
+            )
         )
 
     table = read_table(
         load(source), Shape(2, is_header, has_times=False), Dialect(encoding=encoding)
     )
-    if len(table.columns) != 2:
-        raise InputError(f"{table.name} must have two columns: a vertex and its delta")
-    deltas: dict[str, str] = {}
-    for row, (vertex, text) in enumerate(_rows(table, [0, 1])):
+    vertices, columns = _wait_columns(table)
+    waits: dict[str, dict[str, str]] = {key: {} for key in columns}
+    for row, (vertex, *texts) in enumerate(_rows(table, [vertices, *columns.values()])):
         try:
-            if deltas.setdefault(vertex, delta := _with_decimal_point(text, table)) != delta:
-                raise InputError(f"{quoted(vertex)} already has another delta")
+            for key, text in zip(columns, texts, strict=True):
+                if (
+                    text
+                    and waits[key].setdefault(vertex, wait := _with_decimal_point(text, table))
+                    != wait
+                ):
+                    raise InputError(f"{quoted(vertex)} already has another {key}")
         except InputError as error:
             raise table.error(row, error) from None
-    return deltas
+    return waits
 
 
 def read_names(source: Source, encoding: str | None = None) -> list[str]:

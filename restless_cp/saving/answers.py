@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Unpack
 
+from restless_cp.engines.lasting.deciding import on_time
+from restless_cp.engines.lasting.moments import ordinary_task
 from restless_cp.engines.paths import sat_refutation
-from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError, quoted
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import Delta, Keyword, QueryKeywords, Vertex, Vertices, spelled_out
@@ -37,7 +38,8 @@ def write_proof(question: PathQuestion, stem: File, limits: Limits) -> dict[str,
     """Write STEM.cnf and STEM.drat. Raises `Halt` if `sat` does not finish."""
     if question.query.source == question.query.target:
         raise InputError("there is nothing to prove when the source is the target")
-    refutation = call(sat_refutation, make_task(question.query).instance, limits, isolated=True)
+    task = on_time(lambda _: ordinary_task(question.query), limits)
+    refutation = call(sat_refutation, task.instance, limits, isolated=True)
     if refutation is None:
         raise Contradiction("sat has found a path, so the answer no is wrong")
     files = {kind: Path(f"{os.fspath(stem)}.{kind}") for kind in ("cnf", "drat")}
@@ -57,6 +59,8 @@ def write_answer(
 ) -> None:
     """`origin` is the graph's file and reading options, so that `verify` can find it again."""
     about: dict[str, Any] = {"digest": graph_digest(graph)}
+    if getattr(graph, "has_lasting_contacts", False):
+        about["lasting"] = True
     if origin:
         about |= {
             "file": None if origin[0] == "-" else _relative(origin[0], file),
@@ -72,7 +76,7 @@ def write_answer(
         content["proof"] = {"encoding": PROOF_ENCODING} | {
             k: _relative(p, file) for k, p in proof.items()
         }
-    documents.save(file, "answer", content)
+    documents.save(file, "answer", content, documents.is_wider(content))
 
 
 class SavedKeywords(QueryKeywords, total=False):

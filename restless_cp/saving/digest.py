@@ -18,11 +18,16 @@ def graph_digest(graph: "TemporalGraph | EdgeGraph") -> str:
             sorted([names[a], names[b]]) for a, b in zip(u.tolist(), v.tolist(), strict=True)
         )
         return "sha256:" + hashlib.sha256(dumps(edges).encode()).hexdigest()
-    arcs, clock = network_of(graph).arcs, network_of(graph).clock
+    network = network_of(graph)
+    arcs, clock = network.arcs, network.clock
     first = int(arcs.depart.min()) if len(graph) else 0
-    depart, arrive = arcs.depart - first, arcs.arrive - first
+    depart, arrive = (
+        arcs.depart - first,
+        (arcs.arrive if network.until is None else network.until) - first,
+    )
     unit = int(np.gcd(np.gcd.reduce(depart), np.gcd.reduce(arrive)))
     times = [clock.kind.name, str(clock.exact(first)), str(clock.step * unit)]
+    times += [] if network.until is None else ["lasting", str(clock.step)]
     digest = hashlib.sha256(
         dumps([graph.directed, *times, list(map(str, graph.vertices))]).encode()
     )

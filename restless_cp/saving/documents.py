@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-from collections import defaultdict
 from collections.abc import Mapping, Set
 from datetime import date, timedelta
 from decimal import Decimal
@@ -12,14 +11,17 @@ import numpy as np
 
 from restless_cp.display import in_order
 from restless_cp.errors import InputError, printable, quoted
+from restless_cp.keywords import WAIT_KEYWORDS
 from restless_cp.saving.files import File, write_text
 from restless_cp.time.values import as_decimal, exact, is_infinite
+from restless_cp.waits import per_vertex
 
-VERSIONS = {"manifest": 1, "answer": 1, "batch": 1}
+VERSIONS = {"manifest": 2, "answer": 2, "batch": 1}
 """The newest version of each saved format. Every older one must stay readable."""
 
+_SINCE_VERSION_2 = {"min_wait", "depart_by", "arrive_from", "intervals", "lasting", "half_open"}
 DIALECT_KEYWORDS = ("columns", "delimiter", "encoding", "comments", "sheet")
-READ_KEYWORDS = (*DIALECT_KEYWORDS, "directed", "time_unit", "date_order", "decimal")
+READ_KEYWORDS = (*DIALECT_KEYWORDS, "directed", "time_unit", "date_order", "decimal", "half_open")
 
 
 def plain(value: Any) -> Any:
@@ -53,12 +55,20 @@ def dumps(value: object, indent: int | None = None) -> str:
     return json.dumps(plain(value), indent=indent)
 
 
-def stamp(kind: str) -> dict[str, Any]:
-    return {"format": f"restless-cp {kind}", "version": VERSIONS[kind]}
+def is_wider(entry: Mapping[str, Any]) -> bool:
+    """Whether a manifest's entry or an answer uses something that version 1 lacks."""
+    about = entry.get("graph", entry)
+    keys = {*entry, *about, *about.get("read", ()), *entry.get("query", ())}
+    return bool(keys & _SINCE_VERSION_2)
 
 
-def save(file: File, kind: str, content: Mapping[str, Any]) -> None:
-    write_text(file, [dumps(stamp(kind) | dict(content), indent=1), "\n"])
+def stamp(kind: str, is_wider: bool = False) -> dict[str, Any]:
+    """The oldest version that can hold the content, so that older releases read what they can."""
+    return {"format": f"restless-cp {kind}", "version": VERSIONS[kind] if is_wider else 1}
+
+
+def save(file: File, kind: str, content: Mapping[str, Any], is_wider: bool) -> None:
+    write_text(file, [dumps(stamp(kind, is_wider) | dict(content), indent=1), "\n"])
 
 
 def require_version(document: object, kind: str, name: str) -> dict[str, Any]:
@@ -90,12 +100,13 @@ def label(value: Any) -> Any:
 
 
 def query_to_json(query: Mapping[str, Any]) -> dict[str, Any]:
-    """A delta per vertex becomes a list of pairs, because JSON's keys can only be text."""
-    saved, delta = dict(query), query.get("delta")
-    if delta is not None and hasattr(delta, "items"):
-        saved["delta"] = list(delta.items())
-        if factory := getattr(delta, "default_factory", None):
-            saved["default_delta"] = factory()
+    """A wait per vertex becomes a list of pairs, because JSON's keys can only be text."""
+    saved = dict(query)
+    for key in WAIT_KEYWORDS:
+        if hasattr(wait := query.get(key), "items"):
+            saved[key] = list(query[key].items())
+            if factory := getattr(wait, "default_factory", None):
+                saved[f"default_{key}"] = factory()
     return plain(saved)
 
 
@@ -103,19 +114,19 @@ def query_from_json(saved: object, allowed: Set[str]) -> dict[str, Any]:
     if not isinstance(saved, dict):
         raise InputError("the query must be a JSON object")
     query = dict(saved)
-    default = query.pop("default_delta", None)
+    defaults = {key: query.pop(f"default_{key}", None) for key in WAIT_KEYWORDS}
     if stray := sorted(set(query) - allowed):
         raise InputError(f"the query has the unknown field {quoted(stray[0])}")
     for key, value in query.items():
         if key in ("source", "target"):
             query[key] = label(value)
-        elif key == "delta" and isinstance(value, list):
+        elif key in WAIT_KEYWORDS and isinstance(value, list):
             if not all(
                 isinstance(pair, list) and len(pair) == 2 and not isinstance(pair[0], dict)
                 for pair in value
             ):
-                raise InputError("a delta per vertex must be a list of [vertex, delta] pairs")
-            query[key] = defaultdict(None if default is None else lambda: default, label(value))
+                raise InputError(f"a {key} per vertex must be a list of [vertex, {key}] pairs")
+            query[key] = per_vertex(label(value), defaults[key])
         elif isinstance(value, list):
             query[key] = list(label(value))
     return query

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from fpt.core.types import Array
+from fpt.core.types import Array, TooLarge
+from restless_cp.engines.lasting.moments import ordinary_task
 from restless_cp.engines.paths import path_problem
-from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError
 from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
 from restless_cp.imports.shadowing import require_own
@@ -27,10 +27,12 @@ def _path_model(question: PathQuestion, form: str) -> Iterator[str]:
     query = question.query
     if query.source == query.target:
         raise InputError("there is no model when the source is the target")
-    task = make_task(query)
+    task = ordinary_task(query)
 
     def hops(kept: Array) -> list[object]:
-        return [list(query.network.hop(arc)) for arc in task.in_graph(kept)]
+        return list(
+            map(list, query.network.path(task.in_graph(kept), task.instance.depart[kept].tolist()))
+        )
 
     if form == "cpsat":
         from encoders.paths import cpsat
@@ -73,5 +75,5 @@ def export_model(question: Question, form: str) -> Iterator[str]:
             return _path_model(question, form)
         assert isinstance(question, TimedQuestion | SubsetQuestion)
         return _feedback_model(question, form)
-    except ModelTooLarge as error:
+    except (ModelTooLarge, TooLarge) as error:
         raise InputError(str(error)) from None

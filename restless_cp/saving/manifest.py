@@ -44,7 +44,7 @@ def read_graph(problem: str, file: File, options: Any) -> Any:
     """The graph for a problem, read with saved options."""
     allowed = DIALECT_KEYWORDS if problem == "sfvs" else READ_KEYWORDS
     valid = isinstance(options, dict) and all(
-        key in allowed and isinstance(value, bool if key == "directed" else str)
+        key in allowed and isinstance(value, bool if key in ("directed", "half_open") else str)
         for key, value in options.items()
     )
     if not valid:
@@ -58,12 +58,13 @@ def graph_of(entry: Entry, folder: Path) -> Any:
     problem = problem_of(entry)
     if isinstance(entry.get("file"), str):
         return read_graph(problem, folder / entry["file"], entry.get("read", {}))
-    field = "edges" if problem == "sfvs" else "contacts"
+    field = "edges" if problem == "sfvs" else "intervals" if "intervals" in entry else "contacts"
     rows, vertices = entry.get(field), entry.get("vertices", [])
     if not isinstance(rows, list) or not isinstance(vertices, list):
         raise InputError(f"it needs a 'file' or a list of '{field}'")
     if problem != "sfvs":
-        return TemporalGraph(label(rows), bool(entry.get("directed")), vertices=label(vertices))
+        make = TemporalGraph.from_intervals if field == "intervals" else TemporalGraph
+        return make(label(rows), bool(entry.get("directed")), vertices=label(vertices))
     import networkx as nx
 
     static_graph(
@@ -94,4 +95,4 @@ def load_manifest(place: File) -> tuple[list[Entry], Path]:
 
 
 def save_manifest(file: File, entries: list[Entry]) -> None:
-    documents.save(file, "manifest", {"entries": entries})
+    documents.save(file, "manifest", {"entries": entries}, any(map(documents.is_wider, entries)))

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from fpt.core.types import TooLarge
 from restless_cp.checkers.feedback import check_labels, check_timed_feedback_set
-from restless_cp.checkers.paths import check_hops, find_arc
+from restless_cp.checkers.paths import check_hops, find_hop
+from restless_cp.engines.lasting.moments import ordinary_task
 from restless_cp.engines.paths import path_problem
-from restless_cp.engines.task import make_task
 from restless_cp.errors import InputError, import_extra, printable, quoted
 from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
 from restless_cp.graph import TemporalGraph
@@ -40,8 +41,8 @@ def _check_path(question: PathQuestion, answer: dict[str, Any]) -> Check:
         return check
     objective = require_objective(answer.get("objective", "any"))
     if hops and objective != "any":
-        arcs: Any = [find_arc(network, hop) for hop in hops]
-        value = value_of(objective, path_cost(objective, network.arcs, arcs), network.clock)
+        _, depart, arrive = zip(*(find_hop(network, hop) or () for hop in hops), strict=True)
+        value = value_of(objective, path_cost(objective, depart, arrive), network.clock)
         if _comparable(network, objective, value) != _comparable(
             network, objective, answer.get("value")
         ):
@@ -82,9 +83,9 @@ def _check_proof(question: PathQuestion, proof: object, folder: Path) -> Check:
         )
     try:
         expected = "".join(
-            encode(path_problem(make_task(question.query).instance)).formula.dimacs()
+            encode(path_problem(ordinary_task(question.query).instance)).formula.dimacs()
         )
-    except ModelTooLarge as error:
+    except (ModelTooLarge, TooLarge) as error:
         return Check(False, "formula", f"no formula belongs to this query: {error}")
     formula, steps = (as_text(load(folder / proof[kind])).data.decode() for kind in ("cnf", "drat"))
     if formula != expected:

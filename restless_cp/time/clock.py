@@ -74,46 +74,48 @@ class Clock:
             )
         return self._steps(value) - self.origin
 
-    def wait_ticks(self, delta: object) -> int:
-        """The longest wait in ticks that `delta` allows."""
-        if values.is_infinite(delta):
-            return MAX_SPAN
-        amount, has_unit = _read_delta(delta)
+    def wait_steps(self, wait: object, name: str = "delta") -> Fraction | float:
+        """How many ticks a wait is; it may lie between two whole numbers, or be infinite."""
+        if type(wait) is int and wait >= 0 and self.kind is Kind.NUMBER and self.step == 1:
+            return wait
+        if values.is_infinite(wait):
+            return math.inf
+        amount, has_unit = _read_wait(wait, name)
         if amount < 0:
-            raise InputError(f"delta must not be negative, but it is {quoted(delta)}")
+            raise InputError(f"{name} must not be negative, but it is {quoted(wait)}")
         if amount and has_unit and self.kind is Kind.NUMBER:
             if self.unit is None:
                 raise InputError(
-                    f"delta {quoted(delta)} has a unit, but the graph's times are plain numbers: "
+                    f"{name} {quoted(wait)} has a unit, but the graph's times are plain numbers: "
                     "say what 1 means with --time-unit (time_unit= in Python), such as s or 5m"
                 )
             amount /= self.unit
         elif amount and not has_unit and self.kind is not Kind.NUMBER:
             if self.unit is None:
                 raise InputError(
-                    f"delta {quoted(delta)} needs a unit, such as {delta}s, {delta}m or {delta}d, "
+                    f"{name} {quoted(wait)} needs a unit, such as {wait}s, {wait}m or {wait}d, "
                     f"because each time of the graph is a {self.kind}"
                 )
             amount *= self.unit
-        return min(math.floor(self._steps(amount)), MAX_SPAN)
+        return self._steps(amount)
 
     def _steps(self, value: Fraction) -> Fraction:
         return Fraction(round(value / self.step)) if self.rounded else value / self.step
 
 
-def _read_delta(delta: object) -> tuple[Fraction, bool]:
+def _read_wait(wait: object, name: str) -> tuple[Fraction, bool]:
     """The amount, and whether it is in seconds as opposed to a plain number."""
-    if isinstance(delta, str):
-        if (number := values.parse_number(delta)) is not None:
+    if isinstance(wait, str):
+        if (number := values.parse_number(wait)) is not None:
             return Fraction(number), False
-        if (seconds := values.parse_duration(delta)) is not None:
+        if (seconds := values.parse_duration(wait)) is not None:
             return seconds, True
     else:
         try:
-            kind, amount = values.exact(delta)
+            kind, amount = values.exact(wait)
         except InputError:
             pass
         else:
             if kind in (Kind.NUMBER, Kind.ELAPSED):
                 return amount, kind is Kind.ELAPSED
-    raise InputError(f"delta {quoted(delta)} is neither a number nor a duration such as 10m or 1h")
+    raise InputError(f"{name} {quoted(wait)} is neither a number nor a duration such as 10m or 1h")

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from fpt.core.types import Array
-from restless_cp.errors import InputError
+from restless_cp.errors import InputError, is_missing
 from restless_cp.time import stamps, values
 from restless_cp.time.clock import Clock
 
+Column = Array | list[Any]
+
+NO_END = ("", "na", "n/a", "nan", "nat", "null", "none", "inf", "infinity")
 _ISO = re.compile(r"[12]\d{3}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?", re.ASCII)
 
 
@@ -31,6 +34,45 @@ def encode(times: Array | Sequence[Any]) -> stamps.Stamps:
 
         return parse_stamps(listed)
     return stamps.from_objects(listed)
+
+
+def joined(depart: Column, arrive: Column) -> Column:
+    if (
+        isinstance(depart, np.ndarray)
+        and isinstance(arrive, np.ndarray)
+        and depart.dtype == arrive.dtype
+    ):
+        return np.concatenate([depart, arrive])
+    return [*depart, *arrive]
+
+
+def is_no_end(end: object) -> bool:
+    """Whether this is how a row says that it has not ended."""
+    if isinstance(end, str):
+        return end.strip().lower() in NO_END
+    return is_missing(end) or values.is_infinite(end)
+
+
+def spans_of(begin: Column, end: Column) -> tuple[stamps.Stamps, Array]:
+    """Stamps of the beginnings and then of the ends, and which rows have no end."""
+    if isinstance(begin, np.ndarray) and isinstance(end, np.ndarray) and end.dtype.kind in "iufMm":
+        is_open = (end != end) | (end == np.inf if end.dtype.kind == "f" else False)
+        kept = np.where(is_open, 0, end) if end.dtype.kind == "f" else end
+        if (
+            begin.dtype.kind in "iu"
+            and end.dtype.kind == "f"
+            and (kept == np.round(kept)).all()
+            and (abs(kept) < 2**53).all()
+        ):
+            end = kept.astype(np.int64)  # A frame turns integers into floats if one is missing.
+        if begin.dtype.kind == end.dtype.kind:
+            return encode(np.concatenate([begin, np.where(is_open, begin, end)])), is_open
+    else:
+        is_open = np.array([is_no_end(time) for time in end], np.bool_)
+    filled = [
+        first if endless else last for first, last, endless in zip(begin, end, is_open, strict=True)
+    ]
+    return encode([*begin, *filled]), is_open
 
 
 def _read_plainly(text: str) -> object | None:

@@ -1,0 +1,1 @@
+"""Lasting contacts, served by the engines for ordinary ones."""
