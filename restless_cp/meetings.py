@@ -64,18 +64,16 @@ def network_of_stays(
 def paired_events(
     u: Array, v: Array, ticks: Array, is_up: Array, directed: bool
 ) -> tuple[Array, Array]:
-    """The rows at which links go up, and for each the row at which it goes down, or -1."""
+    """The rows at which links go up, and for each the row at which it goes down, or -1.
+
+    A link is either up or down, so an event that repeats its state changes nothing.
+    """
     one, other = (u, v) if directed else (np.minimum(u, v), np.maximum(u, v))
-    order = sort_order(one, other, (~is_up).astype(np.int8), ticks)
-    # Each link now lists its ups and then its downs, by time; the n-th of each belong together.
-    starts = np.flatnonzero(fresh := run_starts(one[order], other[order]))
-    link, ups = np.cumsum(fresh) - 1, is_up[order]
-    up_count = np.bincount(link[ups], minlength=len(starts))
-    downs = np.flatnonzero(~ups)
-    mates = downs - up_count[link[downs]]
-    lone = (mates >= (starts + up_count)[link[downs]]) | (ticks[order[mates]] > ticks[order[downs]])
-    if lone.any():
-        raise BadValue(int(order[downs[lone]].min()), "this link goes down, but it is not up")
-    closing = np.full(len(order), -1)
-    closing[mates] = order[downs]
-    return order[ups], closing[ups]
+    order = sort_order(one, other, ticks)
+    is_first, ups = run_starts(one[order], other[order]), is_up[order]
+    if (lone := is_first & ~ups).any():
+        raise BadValue(int(order[lone].min()), "this link goes down, but it has never been up")
+    changes = is_first | run_starts(ups)
+    order, ups = order[changes], ups[changes]
+    closing = np.append(np.where(ups[1:], -1, order[1:]), -1)
+    return order[ups], closing[: len(ups)][ups]

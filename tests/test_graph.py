@@ -181,6 +181,6 @@ def test_the_checker_names_the_broken_rule(rule, path, keywords):
 def test_the_checker_matches_brute_force_on_walks():
     for seed in range(60):
         contacts, directed, rules, graph = random_query(seed)
-        paths = set(oracle.routes(contacts, directed, 0, **rules))
+        paths = {p for z in graph.vertices for p in oracle.paths(contacts, directed, 0, z, **rules)}
         for walk in oracle.routes(contacts, False, 0, delta=4, walks=True):
             assert bool(rc.check_path(graph, walk, 0, walk[-1][1], **rules)) == (walk in paths)

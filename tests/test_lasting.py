@@ -11,23 +11,24 @@ from test_reach import expected_reach
 import restless_cp as rc
 from fpt.core.costs import OBJECTIVES
 from restless_cp.engines.lasting import deciding
+from restless_cp.engines.lasting.grid import Grid
 from restless_cp.engines.table import engine_names
 from restless_cp.reachability import lasting
 
 ENGINES = ["auto", *engine_names("path")]
 
 
-@pytest.fixture(params=["as it comes", "exact moments", "grids"])
+@pytest.fixture(params=["as it comes", "exact moments", "grids", "halved grids"])
 def way(request, monkeypatch):
     """Small instances are settled by the first step, so the later ones are forced too."""
     if request.param != "as it comes":
         monkeypatch.setattr(deciding, "_first_steps", lambda spells, *_: deciding.Spells(spells))
-    if request.param == "exact moments":
-        monkeypatch.setattr(deciding, "_EXACT_BEFORE_A_GRID", 10**6)
-    if request.param == "grids":
-        monkeypatch.setattr(deciding, "_EXACT_BEFORE_A_GRID", 0)
-        monkeypatch.setattr(deciding, "_EXACT_AFTER_A_GRID", 0)
-        monkeypatch.setattr(deciding, "first_width", lambda _: 11)
+    if request.param != "as it comes":
+        monkeypatch.setattr(
+            deciding, "_WORTH_BEING_EXACT", 10**6 * (request.param == "exact moments")
+        )
+    if request.param == "halved grids":
+        monkeypatch.setattr(deciding, "first_grid", lambda _: Grid(11))
 
 
 def test_the_sample_separates_walks_from_paths():

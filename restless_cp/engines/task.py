@@ -22,6 +22,11 @@ class Task:
     def origins(self, arcs: Array) -> Array:
         return arcs if self.origin is None else self.origin[arcs]
 
+    def then(self, later: "AnyTask") -> "AnyTask":
+        """A task that was derived from this one's instance, with this one's origins."""
+        every = np.arange(later.instance.arc_count)
+        return type(later)(later.instance, self.origins(later.origins(every)))
+
     def in_graph(self, arcs: Array | list[int]) -> list[int]:
         return self.origins(np.asarray(arcs, np.int64)).tolist()
 

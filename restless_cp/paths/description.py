@@ -6,7 +6,7 @@ import numpy as np
 
 from fpt.core.instance import Instance
 from fpt.core.types import TooLarge
-from restless_cp.engines.lasting.grid import first_width, on_grid
+from restless_cp.engines.lasting.grid import first_grid
 from restless_cp.engines.lasting.moments import exact_moments
 from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.table import ENGINES
@@ -52,7 +52,7 @@ def _described(query: Query) -> Instance:
     try:
         return exact_moments(spells, _FEW_MOMENTS).instance
     except TooLarge:
-        return on_grid(spells, first_width(spells)).instance
+        return first_grid(spells).task(spells).instance
 
 
 def query_facts(query: Query) -> dict[str, Any]:

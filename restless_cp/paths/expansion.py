@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from restless_cp.engines.lasting.grid import grid_size, on_grid
+from restless_cp.engines.lasting.grid import Grid
 from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.task import Task, make_task
 from restless_cp.errors import InputError
@@ -20,10 +20,9 @@ MAX_EDGES = 5_000_000
 
 def _every_tick(query: Query) -> Task:
     spells = make_spells(query)
-    if (size := grid_size(spells.instance, 1)) > MAX_EDGES:
+    if (size := Grid(1).size(spells.instance)) > MAX_EDGES:
         raise InputError(f"the lasting contacts have {size:,.0f} ticks; the limit is {MAX_EDGES:,}")
-    grid = on_grid(spells.instance, 1)
-    return Task(grid.instance, spells.origins(grid.origins(np.arange(int(size)))))
+    return spells.then(Grid(1).task(spells.instance))
 
 
 @spelled_out

@@ -78,9 +78,7 @@ class Explorer:
         tally.lower[np.searchsorted(names, survey.vertices)] = survey.lower
         for paths in (_surveyed_paths(survey), *([known] if known else [])):
             tally.hear(paths._replace(arc=np.searchsorted(origin, paths.arc)))
-        verdict = (
-            (None, 0.0) if tally.settled.is_set() else settle(self.engine, check, tally, limits)
-        )
+        verdict = (None, 0.0) if tally.is_settled else settle(self.engine, check, tally, limits)
         findings, paths = findings_of(query.source, tally, verdict, names), tally.paths()
         return findings, paths._replace(arc=origin[paths.arc], lower=None)
 

@@ -4,23 +4,34 @@ Walks in real time settle most. The rest are served all at once at the exact mom
 them or, if those are too many, one by one on grids.
 """
 
+import math
 import time
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fpt.core.costs import ANY, FASTEST, FOREMOST, LATEST, NEVER, SHORTEST, Goal, Progress
-from fpt.core.types import Array, TooLarge
+from fpt.core.types import Array
+from restless_cp.engines.all_targets import bounds_only
 from restless_cp.engines.lasting.deciding import lasting_decider, most_arcs, on_time
 from restless_cp.engines.lasting.moments import exact_moments
 from restless_cp.engines.lasting.spells import Spells
+from restless_cp.engines.outcome import Outcome
 from restless_cp.engines.sweeps import scope_of, view_of
 from restless_cp.engines.task import Task, whole_instance
 from restless_cp.network import Network
 from restless_cp.query import Query, Rules
 from restless_cp.reachability.explorer import Explorer, Findings, findings_of
-from restless_cp.reachability.settling import Checker, Verdict, first_turn, one_by_one, settle
+from restless_cp.reachability.settling import (
+    Checker,
+    Verdict,
+    attempt,
+    first_turn,
+    in_turns,
+    settle,
+)
 from restless_cp.reachability.tally import Tally
 from restless_cp.results import Check
 from restless_cp.runtime.limits import Halt, Limits
@@ -30,7 +41,9 @@ if TYPE_CHECKING:
     from fpt.core.spreading import Spread
     from restless_cp.engines.lasting.walks import Walker
 
-_SHARED_MOMENTS = 1_500_000
+_SHARED_MOMENTS = 400_000
+_FIRST_TURN = 2.0  # Seconds. An attempt takes several grids.
+_FOLLOWING_UP = 3  # Its consequences may take so many times as long as the attempts.
 _ENDLESS_WALKS = "not applicable: walks circle too often to be followed, so walk_only may lack some"
 
 
@@ -78,46 +91,80 @@ class LastingExplorer(Explorer):
         tally.lower = _least_costs(walker, walks, self.objective, tally.upper)
         return _Survey(walker, walks, tally)
 
-    def _cone(self, survey: _Survey, limits: Limits, stop: Array) -> tuple[Spells, Task | None]:
-        """The contacts that lead to the open targets, and their exact moments if those are few."""
+    def _cone(self, survey: _Survey, stop: Array) -> Spells:
+        """The contacts that lead to the open targets."""
         from restless_cp.engines.lasting.walks import leading_to
 
-        (walker, walks, tally), arrive_from = survey, survey.tally.goal.arrive_from
+        walker, walks, tally = survey.walker._replace(stop=stop), survey.walks, survey.tally
         last = np.minimum(tally.upper - 1, MAX_SPAN) if self.objective == FOREMOST else MAX_SPAN
-        first, last = (
-            np.full(len(tally.upper), arrive_from),
-            np.where(tally.lower < tally.upper, last, -1),
-        )
-        cone = leading_to(walker.cut(walks), first, last, walker.undirected, stop)
-        try:
-            most, late = (
-                min(_SHARED_MOMENTS, most_arcs(limits)),
-                self.objective in (LATEST, FASTEST),
-            )
-            return cone, exact_moments(
-                cone.instance, most, arrive_from=arrive_from, late_starts=late, check=limits.check
-            )
-        except TooLarge:
-            return cone, None
+        first = np.full(len(tally.upper), tally.goal.arrive_from)
+        last = np.where(tally.lower < tally.upper, last, -1)
+        return leading_to(walker.cut(walks), first, last, walker.undirected, stop)
 
-    def _settle_rest(self, survey: _Survey, check: Checker, limits: Limits) -> Verdict:
-        tally = survey.tally
-        cone, exact = on_time(partial(self._cone, survey, limits), limits)
-        if exact is None:
-            decide = lasting_decider(self.engine, not self.network.directed)
-            return one_by_one(
-                cone, decide, 10 * first_turn(self.engine, limits), check, tally, limits
+    def _exact(self, cone: Spells, tally: Tally, limits: Limits, _stop: Array) -> Task:
+        most, late = min(_SHARED_MOMENTS, most_arcs(limits)), self.objective in (LATEST, FASTEST)
+        since = tally.goal.arrive_from
+        return cone.then(
+            exact_moments(
+                cone.instance, most, arrive_from=since, late_starts=late, check=limits.check
             )
+        )
+
+    def _all_at_once(self, exact: Task, check: Checker, tally: Tally, limits: Limits) -> Verdict:
         inner = Tally(exact.instance, tally.goal)
         inner.lower, inner.upper = tally.lower.copy(), tally.upper.copy()
 
-        def check_exact(vertex: int, arcs: list[int], moments: list[int]) -> Check:
-            return check(vertex, cone.in_graph(exact.in_graph(arcs)), moments)
+        def check_inner(vertex: int, arcs: list[int], moments: list[int]) -> Check:
+            return check(vertex, exact.in_graph(arcs), moments)
 
-        verdict, paths = settle(self.engine, check_exact, inner, limits), inner.paths()
-        arcs, moments = cone.origins(exact.origins(paths.arc)), exact.instance.depart[paths.arc]
-        tally.hear(paths._replace(arc=arcs, moments=moments))
+        verdict, paths = settle(self.engine, check_inner, inner, limits), inner.paths()
+        tally.hear(
+            paths._replace(arc=exact.origins(paths.arc), moments=exact.instance.depart[paths.arc])
+        )
         return verdict
+
+    def _follow_up(self, survey: _Survey, outcome: Outcome, stop: Array) -> None:
+        """A path leads on to later vertices, and a vertex with none is on the way to no other."""
+        walker, tally = survey.walker._replace(stop=stop), survey.tally
+        if outcome.witness and outcome.moments:
+            tally.hear(walker.beyond(tally.goal, outcome.witness, outcome.moments))
+        elif outcome.lower == math.inf and not tally.goal.arrive_from:
+            walks = walker._replace(scope=walker.scope._replace(avoid=tally.unreachable())).walks()
+            tally.hear(
+                bounds_only(np.where((walks.cost == NEVER) & walks.is_complete, NEVER, tally.lower))
+            )
+
+    def _one_by_one(self, survey: _Survey, cone: Spells, check: Checker, limits: Limits) -> Verdict:
+        """The earliest first, because each often settles many later ones."""
+        tally, decide = survey.tally, lasting_decider(self.engine, not self.network.directed)
+        _, _, head, begin, _ = cone.instance[:5]
+        earliest = np.full(len(tally.upper), NEVER)
+        np.minimum.at(earliest, head, begin)
+        order, credit = tally.open_vertices(), 0.0
+
+        def run(vertex: int, turn: Limits) -> Outcome:
+            nonlocal credit
+            started, outcome = time.monotonic(), attempt(cone, vertex, decide, check, tally, turn)
+            credit += _FOLLOWING_UP * (time.monotonic() - started)
+            if credit > 0 and not tally.is_settled:
+                with suppress(Halt):
+                    started = time.monotonic()
+                    on_time(partial(self._follow_up, survey, outcome), limits)
+                    credit -= time.monotonic() - started
+            return outcome
+
+        order = order[np.argsort(earliest[order], kind="stable")]
+        return in_turns(
+            order.tolist(), run, max(_FIRST_TURN, first_turn(self.engine, limits)), tally, limits
+        )
+
+    def _settle_rest(self, survey: _Survey, check: Checker, limits: Limits) -> Verdict:
+        cone = on_time(partial(self._cone, survey), limits)
+        try:
+            exact = on_time(partial(self._exact, cone, survey.tally, limits), limits)
+        except Halt:
+            return self._one_by_one(survey, cone, check, limits)
+        return self._all_at_once(exact, check, survey.tally, limits)
 
     def explore(
         self, source: int, rules: Rules, limits: Limits, known: Progress | None = None

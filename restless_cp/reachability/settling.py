@@ -5,8 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-import numpy as np
-
 from fpt.core.costs import FASTEST, LATEST, NEVER, OBJECTIVES
 from restless_cp.engines import all_targets
 from restless_cp.engines.auto import Decider, beside_search, decider, head_start, is_brief
@@ -47,36 +45,37 @@ def _all_at_once(
         return str(halt), 0.0
 
 
-def one_by_one(
-    task: Task, decide: Decider, seconds: float, check: Checker, tally: Tally, limits: Limits
-) -> Verdict:
-    """Short turns that grow, so that one hard target does not starve the rest.
+def attempt(
+    task: Task, vertex: int, decide: Decider, check: Checker, tally: Tally, limits: Limits
+) -> Outcome:
+    """Improve what the tally holds for one vertex. The task's origins are the tally's arcs."""
+    aimed = task.changed(target=vertex).arriving_from(tally.goal.arrive_from)
+    outcome = Outcome("", lower=int(tally.lower[vertex]))
+    if tally.upper[vertex] < NEVER:
+        outcome.offer([], int(tally.upper[vertex]), "")  # The tally keeps the path.
+    objective = OBJECTIVES[tally.goal.objective]
+    optimiser_for(task)(aimed, objective, decide, partial(check, vertex), outcome).run(limits)
+    if outcome.witness:
+        moments = outcome.moments if isinstance(task, Spells) else None
+        tally.hear(all_targets.along(tally.instance, tally.goal, outcome.witness, moments))
+    tally.raise_bound(vertex, outcome.lower)
+    return outcome
 
-    The task's origins are the tally's arcs.
-    """
+
+def in_turns(
+    order: list[int],
+    run: Callable[[int, Limits], Outcome],
+    seconds: float,
+    tally: Tally,
+    limits: Limits,
+) -> Verdict:
+    """Short turns that grow, so that one hard target does not starve the rest."""
     reasons, error_bound = dict[int, str](), 0.0
-    with suppress(Halt):  # Loading the engine should not use up anybody's turn.
-        nothing = task.keeping(np.zeros(task.instance.arc_count, np.bool_))
-        decide(nothing.changed(target=0 if task.instance.source else 1).instance, limits)
-    while pending := [v for v in tally.open_vertices().tolist() if v not in reasons]:
-        for vertex in pending:
+    while pending := [v for v in order if tally.lower[v] < tally.upper[v] and v not in reasons]:
+        for vertex in (v for v in pending if tally.lower[v] < tally.upper[v]):
             if limits.expired():
                 return OUT_OF_TIME, error_bound
-            if tally.lower[vertex] >= tally.upper[vertex]:
-                continue
-            aimed = task.changed(target=vertex).arriving_from(tally.goal.arrive_from)
-            turn = seconds if len(pending) > 1 else math.inf
-            outcome = Outcome("", lower=int(tally.lower[vertex]))
-            if tally.upper[vertex] < NEVER:
-                outcome.offer([], int(tally.upper[vertex]), "")  # The tally keeps the path.
-            objective, turn_limits = OBJECTIVES[tally.goal.objective], limits.at_most(turn)
-            optimiser_for(task)(aimed, objective, decide, partial(check, vertex), outcome).run(
-                turn_limits
-            )
-            if outcome.witness:
-                moments = outcome.moments if isinstance(task, Spells) else None
-                tally.hear(all_targets.along(tally.instance, tally.goal, outcome.witness, moments))
-            tally.raise_bound(vertex, outcome.lower)
+            outcome = run(vertex, limits.at_most(seconds if len(pending) > 1 else math.inf))
             error_bound += outcome.error_bound
             if outcome.reason not in (None, OUT_OF_TIME):
                 reasons[vertex] = outcome.reason or ""
@@ -84,19 +83,30 @@ def one_by_one(
     return next(iter(reasons.values()), None), error_bound
 
 
+def _one_by_one(
+    decide: Decider, seconds: float, check: Checker, tally: Tally, limits: Limits
+) -> Verdict:
+    task = Task(tally.instance)
+    with suppress(Halt):  # Loading the engine should not use up anybody's turn.
+        decide(task.changed(target=0 if task.instance.source else 1, max_hops=0).instance, limits)
+
+    def run(vertex: int, turn: Limits) -> Outcome:
+        return attempt(task, vertex, decide, check, tally, turn)
+
+    return in_turns(tally.open_vertices().tolist(), run, seconds, tally, limits)
+
+
 def _auto(check: Checker, tally: Tally, limits: Limits) -> Verdict:
     """`search` serves all the targets. If that takes long, others try them one by one."""
     search = partial(_all_at_once, all_targets.search, tally)
-    others = partial(
-        one_by_one, Task(tally.instance), beside_search, _FIRST_TURN_IN_A_WORKER, check, tally
-    )
+    others = partial(_one_by_one, beside_search, _FIRST_TURN_IN_A_WORKER, check, tally)
     verdicts = {}
     with Race[Verdict](limits) as race:
         race.add("search", search)
         race.add("others", others, _LONGER_HEAD_START * head_start(tally.instance))
         for name, verdict in race:
             verdicts[name] = verdict
-            if tally.settled.is_set():
+            if tally.is_settled:
                 break
     return verdicts.get("search", (None,))[0], sum(bound for _, bound in verdicts.values())
 
@@ -110,6 +120,4 @@ def settle(engine: str, check: Checker, tally: Tally, limits: Limits) -> Verdict
         return _auto(check, tally, limits)
     if engine == "search" or (engine == "sieve" and tally.goal.objective not in (LATEST, FASTEST)):
         return _all_at_once(getattr(all_targets, engine), tally, limits)
-    return one_by_one(
-        Task(tally.instance), decider(engine), first_turn(engine, limits), check, tally, limits
-    )
+    return _one_by_one(decider(engine), first_turn(engine, limits), check, tally, limits)

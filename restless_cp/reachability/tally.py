@@ -15,7 +15,7 @@ class Tally:
 
     def __init__(self, instance: Instance, goal: Goal) -> None:
         count = instance.vertex_count
-        self.instance, self.goal, self.settled = instance, goal, threading.Event()
+        self.instance, self.goal = instance, goal
         self.lower, self.upper = np.full(count, NEVER), np.full(count, NEVER)
         self._ends = np.full(count, -1, np.int32)
         self._heard: list[Progress] = []
@@ -33,8 +33,6 @@ class Tally:
                 self._size += len(arc)
             if lower is not None:
                 np.maximum(self.lower, lower, out=self.lower)
-            if not len(self.open_vertices()):
-                self.settled.set()
 
     def raise_bound(self, vertex: int, lower: float) -> None:
         bounds = self.lower.copy()
@@ -43,6 +41,15 @@ class Tally:
 
     def posed(self) -> Posed:
         return self.instance, self.goal, np.where(self.lower < self.upper, self.upper, -NEVER)
+
+    def unreachable(self) -> Array:
+        hopeless = self.lower == NEVER
+        hopeless[self.instance.source] = False
+        return np.flatnonzero(hopeless).astype(np.int32)
+
+    @property
+    def is_settled(self) -> bool:
+        return not len(self.open_vertices())
 
     def open_vertices(self) -> Array:
         return np.flatnonzero(self.lower < self.upper)

@@ -86,15 +86,18 @@ def assemble(cells: Cells, roles: Collection[str], meaning: Meaning) -> tuple[Ne
     places, (place,) = (
         cells.labels("place", noun="place") if "place" in roles else (labels, ends[:1])
     )
+    notes = []
     if "event" in roles:
         ups, downs = paired_events(ends[0], ends[1], stamps.ticks, _is_up(cells), directed)
+        if idle := len(ends[0]) - len(ups) - np.count_nonzero(downs >= 0):
+            notes.append(f"ignored {counted(int(idle), 'event')} for links that were already so")
         ends, is_open = [end[ups] for end in ends], downs < 0
         stamps = stamps._replace(ticks=stamps.ticks[np.r_[ups, np.where(is_open, ups, downs)]])
     cells.release()
     if is_open is None:
         return build_network(Parts(labels, ends[0], ends[1], stamps), directed, time_unit), []
     stamps, noun = closed_spans(stamps, is_open, half_open), "stay" if "who" in roles else "contact"
-    notes = [
+    notes += [
         f"each {noun} lasts from its beginning "
         + ("until just before its end" if half_open else "to its end, both included")
     ]

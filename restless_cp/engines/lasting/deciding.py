@@ -10,10 +10,10 @@ from fpt.core.instance import Instance
 from fpt.core.types import Array, TooLarge
 from restless_cp.engines import paths
 from restless_cp.engines.auto import Decider, decider
-from restless_cp.engines.lasting.grid import first_width, grid_size, on_grid, surviving
+from restless_cp.engines.lasting.grid import Grid, first_grid
 from restless_cp.engines.lasting.moments import MAX_MOMENTS, exact_moments
 from restless_cp.engines.lasting.spells import Spells
-from restless_cp.engines.lasting.timing import contacts_along
+from restless_cp.engines.lasting.timing import beginnings_to_blame, contacts_along
 from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.engines.paths import Decision
 from restless_cp.engines.table import family_of, find_engine
@@ -24,7 +24,7 @@ from restless_cp.runtime.limits import Control, Halt, Limits
 Found = TypeVar("Found")
 
 _BYTES_PER_ARC = 200
-_EXACT_BEFORE_A_GRID, _EXACT_AFTER_A_GRID = 1, 8  # How many times its size the moments may have.
+_WORTH_BEING_EXACT = 1.5  # So many times the size of the grid.
 
 
 def on_time(work: Callable[[Array], Found], limits: Limits) -> Found:
@@ -52,41 +52,41 @@ def _first_steps(
     return pruned(spells, undirected, stop)
 
 
-def _next_task(
-    spells: Instance, width: int, factor: int, limits: Limits, _stop: Array
-) -> tuple[Task, bool]:
-    """A task for the engine, and whether it is exact."""
-    size, most = grid_size(spells, width), most_arcs(limits)
+def _next_task(spells: Instance, grid: Grid, limits: Limits, _stop: Array) -> tuple[Task, bool]:
+    """A task for the engine, and whether it is at the exact moments."""
+    size, most = grid.size(spells), most_arcs(limits)
     try:
-        return exact_moments(spells, min(factor * size, most), check=limits.check), True
+        return exact_moments(spells, min(_WORTH_BEING_EXACT * size, most), check=limits.check), True
     except TooLarge:
         if size > most:
             raise MemoryError(f"a grid for the lasting contacts needs {size:,.0f} arcs") from None
-    return on_grid(spells, width), width == 1
+    return grid.task(spells), False
 
 
 def _refine(engine: str, task: Spells, limits: Limits) -> tuple[str, Decision]:
-    decide, is_encoder = decider(engine), family_of(engine) == "encoders"
-    width, factor = first_width(task.instance), _EXACT_BEFORE_A_GRID
+    decide, is_encoder, grid = (
+        decider(engine),
+        family_of(engine) == "encoders",
+        first_grid(task.instance),
+    )
     while True:
         spells = task.instance
-        grid, is_exact = on_time(partial(_next_task, spells, width, factor, limits), limits)
-        name, decision = decide(grid.instance, limits)
+        posed, is_exact = on_time(partial(_next_task, spells, grid, limits), limits)
+        name, decision = decide(posed.instance, limits)
         if decision.arcs is None:
             return name, decision
         if not decision.arcs or not all(
-            0 <= arc < grid.instance.arc_count for arc in decision.arcs
+            0 <= arc < posed.instance.arc_count for arc in decision.arcs
         ):
             raise Halt(f"{INVALID_WITNESS}: {name} gave a hop that is not a contact")
-        if is_exact:
-            return name, Decision(task.in_graph(grid.in_graph(decision.arcs)))
-        if arcs := contacts_along(
-            spells, [spells.source, *grid.instance.head[decision.arcs].tolist()]
-        ):
-            return name, Decision(task.in_graph(arcs))
+        contacts = posed.in_graph(decision.arcs)
+        if real := contacts_along(spells, [spells.source, *spells.head[contacts].tolist()]):
+            return name, Decision(task.in_graph(real))
+        if is_exact or (finer := grid.finer(spells, beginnings_to_blame(spells, contacts))) == grid:
+            raise Halt(f"{INVALID_WITNESS}: the contacts from {name} cannot be crossed in turn")
         prune = paths.kept_by_encoders if is_encoder else paths.kept_by_fpt
-        task = surviving(task, grid, call(prune, grid.instance, limits, isolated=is_encoder), width)
-        width, factor = (width + 1) // 2, _EXACT_AFTER_A_GRID
+        kept = call(prune, posed.instance, limits, isolated=is_encoder)
+        task, grid = grid.surviving(task, posed, kept), finer
 
 
 def _decide(

@@ -17,7 +17,7 @@ import numpy as np
 from fpt.core.instance import Instance
 from fpt.core.ordering import distinct_rows, ranges, run_starts, sort_order
 from fpt.core.types import Array, TooLarge
-from restless_cp.engines.lasting.grid import at_moments, grid_size
+from restless_cp.engines.lasting.grid import Grid, at_moments
 from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.task import Task, make_task
 from restless_cp.query import Query
@@ -134,7 +134,7 @@ def exact_moments(
     # Data that was recorded in steps has all those moments on a few multiples of one step.
     span, waits = int(spells.arrive.max(initial=0)), np.r_[spells.min_wait, spells.max_wait]
     unit = int(np.gcd.reduce(np.r_[ticks - ticks[:1].sum(), waits[waits <= span]])) or span + 1
-    if grid_size(spells, unit) <= min(8 * spells.arc_count, most):
+    if Grid(unit).size(spells) <= min(8 * spells.arc_count, most):
         arcs, steps = ranges(every * 0, (spells.arrive - spells.depart) // unit + 1)
         return at_moments(spells, arcs, spells.depart[arcs] + steps * unit)
     later = _chains(spells, (arcs, ticks), spells.min_wait, True, most, check)
@@ -147,5 +147,4 @@ def ordinary_task(query: Query) -> Task:
     if query.network.until is None:
         return make_task(query)
     spells = make_spells(query)
-    exact = exact_moments(spells.instance)
-    return Task(exact.instance, spells.origins(exact.origins(np.arange(exact.instance.arc_count))))
+    return spells.then(exact_moments(spells.instance))

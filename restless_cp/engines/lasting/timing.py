@@ -52,6 +52,22 @@ def contacts_along(spells: Instance, vertices: list[int]) -> list[int] | None:
     return chosen[::-1]
 
 
+def beginnings_to_blame(spells: Instance, arcs: list[int]) -> list[int]:
+    """For contacts that cannot be crossed in turn: those that begin too late, then the rest."""
+    begins, ends, blamed = spells.depart[arcs].tolist(), spells.arrive[arcs].tolist(), []
+    low, high, cause = begins[0], ends[0], begins[0]
+    for vertex, begin, end in zip(
+        spells.tail[arcs[1:]].tolist(), begins[1:], ends[1:], strict=True
+    ):
+        shortest, longest = _waits(spells, vertex)
+        cause = begin if begin >= low + shortest else cause
+        low, high = max(begin, low + shortest), min(end, high + longest)
+        if low > high:
+            blamed.append(cause)
+            low, high, cause = begin, end, begin
+    return blamed + begins
+
+
 def _feasible(spans: list[Span], waits: list[Span]) -> list[Span] | None:
     """For each hop, all the moments that it has in some schedule."""
     spans = list(spans)

@@ -33,11 +33,13 @@ class Walker(NamedTuple):
     def walks(self, objective: int = ANY, returns: bool = False) -> Spread:
         return spread(self.spells, self.scope, self.manner(objective, returns=returns), self.stop)
 
-    def paths(self, goal: Goal, order: int) -> Progress:
+    def paths(
+        self, goal: Goal, order: int, seeds: tuple[Array, Array, Array] | None = None
+    ) -> Progress:
         """Some paths, the best by `order` that it meets; to the target alone, if there is one."""
         aimed = self.spells.target != NO_TARGET
         manner = self.manner(order, paths_only=True, until_target=aimed)
-        found = spread(self.spells, self.scope, manner, self.stop)
+        found = spread(self.spells, self.scope, manner, self.stop, seeds)
         ends = found.best[[self.spells.target]] if aimed else found.best
         rows, nodes = schedule(
             self.spells, found.pieces, np.sort(ends[ends >= 0]), goal.arrive_from
@@ -45,6 +47,26 @@ class Walker(NamedTuple):
         arc, parent, moments, hops, departure = rows.T.copy()
         costs = cost_of(goal.objective, hops[nodes], departure[nodes], moments[nodes])
         return Progress(arc, parent, nodes, costs, None, moments)
+
+    def beyond(self, goal: Goal, arcs: list[int], moments: list[int]) -> Progress:
+        """Some paths that go on from the end of this one."""
+        spells, hops, start = self.spells, len(arcs) - 1, moments[0]
+        avoid = np.r_[self.scope.avoid, spells.tail[arcs]].astype(np.int32)
+        left = spells.max_hops - hops * (spells.max_hops < UNLIMITED)
+        walker = self._replace(
+            spells=spells._replace(max_hops=left), scope=self.scope._replace(avoid=avoid)
+        )
+        seed = np.array(arcs[-1:]), np.array(moments[-1:]), np.array(moments[-1:])
+        arc, parent, ends, costs, _, ticks = walker.paths(goal, ANY, seed)
+        # Their costs counted from the last hop, which they all share.
+        costs = costs + cost_of(goal.objective, hops, start - moments[-1], 0)
+        arc, ticks = (
+            np.r_[arcs[:-1], arc].astype(np.int64),
+            np.r_[moments[:-1], ticks].astype(np.int64),
+        )
+        return Progress(
+            arc, np.r_[np.arange(hops) - 1, parent + hops], ends + hops, costs, None, ticks
+        )
 
     def cut(self, found: Spread) -> Spells:
         """What paths may use of the contacts that these walks crossed."""
