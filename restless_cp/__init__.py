@@ -20,13 +20,13 @@ from restless_cp.paths.deltas import find_path_by_delta, smallest_delta
 from restless_cp.paths.description import describe
 from restless_cp.paths.expansion import expansion
 from restless_cp.paths.solve import find_path
-from restless_cp.portfolio.cross_checks import cross_check, cross_check_feedback
+from restless_cp.portfolio.cross_checks import cross_check, cross_check_feedback, cross_check_reach
 from restless_cp.reachability.reach import reach, reach_many
 from restless_cp.reachability.results import Reach, ReachTable
 from restless_cp.readers.public import read, read_edges
 from restless_cp.results import BatchAnswer, Check, FeedbackSet, Report, Result, Status, Verdict
 from restless_cp.saving.answers import save_answer
-from restless_cp.saving.verify import verify
+from restless_cp.saving.verifying.answers import verify
 
 __version__ = "0.1.0"
 
@@ -34,8 +34,8 @@ __all__ = [
     "BatchAnswer", "Check", "FeedbackSet", "FuzzReport", "Hop", "InputError", "InputWarning",
     "Reach", "ReachTable", "Report", "Result", "Status", "TemporalGraph", "Verdict",
     "batch", "check_path", "check_subset_feedback_set", "check_timed_feedback_set",
-    "cross_check", "cross_check_feedback", "describe", "expansion", "find_path",
-    "find_path_by_delta", "fuzz", "generators", "plot", "reach", "reach_many", "read",
-    "read_edges", "remove_undeletable", "save_answer", "smallest_delta", "subset_feedback_set",
-    "timed_feedback_set", "verify",
+    "cross_check", "cross_check_feedback", "cross_check_reach", "describe", "expansion",
+    "find_path", "find_path_by_delta", "fuzz", "generators", "plot", "reach", "reach_many",
+    "read", "read_edges", "remove_undeletable", "save_answer", "smallest_delta",
+    "subset_feedback_set", "timed_feedback_set", "verify",
 ]  # fmt: skip

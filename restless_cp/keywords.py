@@ -74,6 +74,7 @@ class LimitKeywords(TypedDict, total=False):
 
 class SolvingKeywords(LimitKeywords, total=False):
     engine: Annotated[str, Keyword("auto", "the algorithm")]
+    certify: Annotated[bool, Keyword(False, "have a checker confirm each no and each optimal")]
 
 
 class PathKeywords(QueryKeywords, SolvingKeywords, total=False):

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import zip_longest
+from itertools import starmap, zip_longest
 from pathlib import Path
 from typing import Any
 
 from restless_cp.display import SHOWN_IN_REPL, counted, hops, in_order, listed, table
 from restless_cp.errors import printable
 from restless_cp.network import Hop
+
+NOT_STARTED = "the engine was not started"
 
 _VALUE_NAMES = {
     "shortest": "hops",
@@ -45,6 +47,7 @@ class Result:
     `value` is the path's hops, arrival, departure or duration under the objective, and `bound`
     is the best value not ruled out. `reason` says why the status is unknown or the path may not
     be optimal. `error_bound` limits the chance that a randomised `no` or `optimal` is wrong.
+    `certified` says that checkers have confirmed all of it.
     """
 
     status: Status
@@ -57,6 +60,7 @@ class Result:
     bound: Any = None
     reason: str | None = None
     error_bound: float = 0.0
+    certified: bool = False
 
     def __bool__(self) -> bool:
         raise TypeError("a result may be yes, no or unknown: compare its status")
@@ -96,6 +100,8 @@ class Report:
     results: tuple[Any, ...]
     saved: Path | None = None
     families: tuple[str, ...] = ()  # That of each result's engine.
+    certified: bool = False
+    reason: str | None = None  # Why certifying failed.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # The first release pickled no families, and it had these two encoders.
@@ -133,6 +139,9 @@ def _path_summary(result: Result) -> str:
     if result.status == "unknown":
         return printable(result.reason)
     chance = f" (error probability below {result.error_bound:.0e})" if result.error_bound else ""
+    chance += ", certified" * result.certified + (
+        f" ({printable(result.reason)})" if result.reason else ""
+    )
     if result.status == "no":
         return "no restless path exists" + chance
     text = f"a checked path of {counted(len(result.path or ()), 'hop')}"
@@ -176,21 +185,27 @@ def feedback_text(found: FeedbackSet, most: int | None = SHOWN_IN_REPL) -> str:
     return "\n".join(lines)
 
 
+def _report_row(result: Any, family: str) -> tuple[object, ...]:
+    if isinstance(result, Result | FeedbackSet):
+        answer = str(result.status)
+        detail = _path_summary(result) if isinstance(result, Result) else _feedback_summary(result)
+    else:
+        answer = "unknown" if result.undecided else f"{len(result.reached):,} reached"
+        detail = printable(result.reason or "every path is checked")
+    if NOT_STARTED in (result.reason or ""):
+        return result.engine, family, "not started", "", ""
+    return result.engine, family, answer, f"{result.seconds:.3f}", detail
+
+
 def report_text(report: Report, most: int | None = SHOWN_IN_REPL) -> str:
-    rows = [
-        (
-            result.engine,
-            family,
-            result.status,
-            f"{result.seconds:.3f}",
-            _path_summary(result) if isinstance(result, Result) else _feedback_summary(result),
-        )
-        for result, family in zip_longest(report.results, report.families)
-    ]
+    rows = starmap(_report_row, zip_longest(report.results, report.families))
     parts = [table(["engine", "family", "answer", "seconds", "detail"], rows)]
     if found := [result for result in report.results if getattr(result, "path", None)]:
         parts.append(hops(max(found, key=lambda result: result.optimal).path, most))
     verdict = f"verdict: {report.verdict} ({_VERDICTS[report.verdict]}); answer: {report.status}"
+    verdict += ", certified" * report.certified
+    if report.reason:
+        verdict += f"\n{printable(report.reason)}"
     if report.saved:
         verdict += f"\nto reproduce: restless portfolio {printable(report.saved)}"
     return "\n\n".join([*parts, verdict])

@@ -130,6 +130,12 @@ COMMANDS = {
     "info": (f"info detour.csv {_ENDS} --delta 1 --json", None),
     "saved path": (f"path detour.csv {_ENDS} --delta 1 -o a.json", "a.json"),
     "saved proof": (f"path detour.csv {_ENDS} --delta 1 --max-hops 5 -o b.json --proof", "b.json"),
+    "saved refutation": (f"path detour.csv {_ENDS} --delta 0 -o c.json --certify", "c.json"),
+    "saved reach": ("reach detour.csv -s s --delta 1 -o d.json --certify", "d.json"),
+    "portfolio of reach": (
+        "portfolio detour.csv --problem reach -s s --delta 1 --engines search --json",
+        None,
+    ),
     "verify": ("verify a.json --json", None),
     "fuzz": ("fuzz --count 50 --engines search --solver false --json", None),
 }

@@ -15,7 +15,7 @@ from samples import INSTANCES, WALK_ONLY, pigeonhole, random_query
 
 import restless_cp as rc
 from restless_cp.engines.table import engine_names
-from restless_cp.saving.manifest import save_manifest
+from restless_cp.storage.manifests import save_manifest
 
 GRAPH = rc.TemporalGraph(WALK_ONLY)
 

@@ -1,7 +1,7 @@
 """Unsound changes to the pruning, each of which the tests must catch.
 
-`python tests/unsound.py [WORD]` makes each one, or those whose name has the word, in a copy of the
-checkout, and runs its tests there. That compiles the kernels anew each time, so CI does not.
+`python tests/unsound.py [WORD ...]` makes each one, or those with a word in their name, in a copy
+of the checkout, and runs its tests there. That compiles the kernels anew each time, so CI does not.
 """
 
 import shutil
@@ -12,6 +12,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 BRANCHING, SEARCH = "tests/test_branching.py", "tests/test_search.py"
+
+CHECKER, SAT = "tests/test_refutations.py", "tests/test_sat_reasoning.py"
+CHECKER_ALONE = f"{CHECKER}::test_search_convinces_the_checker"
+RULES = "restless_cp/checkers/refutations"
 
 # Each with its tests, its file, the sound text and the unsound one.
 CHANGES = {
@@ -105,7 +109,82 @@ CHANGES = {
         "others | (is_early == early)",
         "others | (is_early == early) & (self._moment[arcs.origin] != moment)",
     ),
+    "sat: a vertex that one way needs": (
+        SAT,
+        "encoders/paths/necessary.py",
+        "less = need[arc, word] & (",
+        "less = need[arc, word] if able[arc] else (",
+    ),
+    "sat: a weight that no path may use up": (
+        SAT,
+        "encoders/paths/counting.py",
+        "through <= weights.sum()",
+        "through < weights.sum()",
+    ),
+    "sat: a probe that may not use its head's other arcs": (
+        SAT,
+        "encoders/paths/probing.py",
+        "elif not onward and",
+        "elif len(onward) < 2 and",
+    ),
+    "checker: a hint with a hop too few": (
+        CHECKER,
+        f"{RULES}/lemmas.py",
+        ">= hops - 1 and",
+        ">= hops - 2 and",
+    ),
+    "checker: a hint whatever its vertices": (
+        CHECKER,
+        f"{RULES}/lemmas.py",
+        "applies &= used[lemmas.vertices[at]] == lemma",
+        "pass",
+    ),
+    "checker: a lemma that blames the source": (
+        CHECKER,
+        f"{RULES}/lemmas.py",
+        "if used[source] == lemma:",
+        "if False:",
+    ),
+    "checker: a deletion that needs other vertices": (
+        CHECKER,
+        f"{RULES}/lemmas.py",
+        " and not needs_others",
+        "",
+    ),
+    "checker: a budget that no path may use up": (
+        CHECKER,
+        f"{RULES}/cases.py",
+        "before <= budget - after",
+        "before < budget - after",
+    ),
+    "checker: a case that is closed while open": (
+        CHECKER,
+        f"{RULES}/checker.py",
+        "self.case.is_refuted or self.case.narrowed",
+        "True or self.case.narrowed",
+    ),
+    "checker: a grid that rounds waits down": (
+        CHECKER,
+        f"{RULES}/lasting.py",
+        "-(-durations.clip(max=last) // width)",
+        "(durations.clip(max=last) // width)",
+    ),
+    "checker: moments without the longest waits": (
+        CHECKER,
+        f"{RULES}/lasting.py",
+        "backward._replace(shortest=claim.longest)",
+        "backward",
+    ),
 }
+# These must also be caught with no brute force, by the checker of refutations.
+for _words in (
+    "one hop too few",
+    "claims a hop more",
+    "dead whatever",
+    "matches whatever its hops",
+):
+    _name = next(name for name in CHANGES if _words in name)
+    CHANGES[f"certified {_name}"] = CHECKER_ALONE, *CHANGES[_name][1:]
 
 
 def is_caught(tests, file, sound, unsound):
@@ -122,12 +201,12 @@ def is_caught(tests, file, sound, unsound):
 
 
 if __name__ == "__main__":
-    suites = " ".join({tests for tests, *_ in CHANGES.values()})
+    suites = " ".join({tests for tests, *_ in CHANGES.values()} - {CHECKER_ALONE})
     if is_caught(suites, "README.md", "", ""):
         sys.exit("the tests fail even with no change")
     missed = 0
     for name, change in CHANGES.items():
-        if all(word in name for word in sys.argv[1:]):
+        if any(word in name for word in sys.argv[1:] or [""]):
             caught = is_caught(*change)
             missed += not caught
             print(f"{'caught' if caught else 'MISSED'}: {name}", flush=True)

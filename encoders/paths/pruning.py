@@ -3,15 +3,16 @@
 Saved proofs refer to the formula built from exactly these arcs: see `sat.ENCODING`.
 """
 
-import numba
 import numpy as np
 
+from encoders.compiling import compiled
 from encoders.paths.problem import MAX_ARCS, PathProblem
 from encoders.types import Array, ModelTooLarge
 
 _FAR = 2**40
 
 
+@compiled
 def _spread(
     tail: Array, head: Array, order: Array, low: Array, high: Array, hops: Array, limit: int
 ) -> None:
@@ -52,16 +53,10 @@ def _spread(
             alike[back] = place
 
 
-try:
-    _compiled_spread = numba.njit(cache=True, nogil=True)(_spread)
-except RuntimeError:  # No writable cache folder.
-    _compiled_spread = numba.njit(nogil=True)(_spread)
-
-
-def _hops_from_source(problem: PathProblem) -> Array:
+def hops_from_source(problem: PathProblem) -> Array:
     hops = np.where(problem.tail == problem.source, 1, _FAR)
     limit = _FAR if problem.max_hops is None else problem.max_hops
-    _compiled_spread(problem.tail, problem.head, *problem.successors(), hops, limit)
+    _spread(problem.tail, problem.head, *problem.successors(), hops, limit)
     return hops
 
 
@@ -69,9 +64,9 @@ def prune(problem: PathProblem) -> tuple[PathProblem, Array]:
     """The problem on its useful arcs, and their indices."""
     limit = _FAR - 1 if problem.max_hops is None else problem.max_hops
     kept = np.flatnonzero((problem.head != problem.source) & (problem.tail != problem.target))
-    before = _hops_from_source(problem.select(kept))
+    before = hops_from_source(problem.select(kept))
     kept, before = kept[before <= limit], before[before <= limit]
-    after = _hops_from_source(problem.select(kept).mirrored())
+    after = hops_from_source(problem.select(kept).mirrored())
     kept = kept[before + after - 1 <= limit]
     if len(kept) > MAX_ARCS:
         raise ModelTooLarge(f"the model needs {len(kept):,} arcs; the limit is {MAX_ARCS:,}")

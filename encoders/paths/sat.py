@@ -1,4 +1,4 @@
-"""The `sat` engine for paths: a variable per arc, decided by CaDiCaL.
+"""The formula for a path, with a variable per arc.
 
 Some arc leaves the source, a chosen arc into an inner vertex needs a chosen arc out of it in
 its window, and at most one chosen arc enters each vertex. Following arcs from the source can
@@ -33,20 +33,28 @@ class Encoding(NamedTuple):
     visited: Array  # A variable for each vertex that a hop may leave.
 
 
-def _continue_forwards(formula: Formula, problem: PathProblem, arcs: Array) -> Array:
-    """Make each chosen arc go on. Returns a literal per vertex that is left: "it is left"."""
-    order, low, high = problem.successors()
-    ordered, tails = arcs[order], problem.tail[order]
+def add_ladders(formula: Formula, ordered: Array, tails: Array) -> tuple[Array, Array]:
+    """At most one of each vertex's arcs. Gives the rungs, and where each vertex's first one is.
+
+    Rung i says that the vertex is left by one of its arcs up to place i. Any window is two rungs,
+    so the size is linear whatever delta is.
+    """
     opens = np.r_[True, tails[1:] != tails[:-1]]
-    # A ladder per vertex: `left[i]` says it is left by one of its arcs up to place i. It gives
-    # "at most one", and any window is two rungs, so the size is linear whatever delta is.
-    left = formula.new_variables(len(arcs))
+    left = formula.new_variables(len(ordered))
     earlier = np.where(opens, 0, np.roll(left, 1))
     formula.add(-ordered, left)
     formula.add(-left, earlier, ordered)
     formula.add(-earlier[~opens], left[~opens])
     formula.add(-earlier[~opens], -ordered[~opens])
+    return left, opens
 
+
+def continue_forwards(formula: Formula, problem: PathProblem, arcs: Array) -> Array:
+    """Make each chosen arc go on. Gives a literal for each vertex with arcs out: "it is left"."""
+    order, low, high = problem.successors()
+    ordered = arcs[order]
+    left, opens = add_ladders(formula, ordered, problem.tail[order])
+    earlier = np.roll(left, 1)
     inner = problem.head != problem.target
     wide = inner & (high > low)
     formula.add(-arcs[wide], left[high[wide] - 1])
@@ -59,9 +67,12 @@ def _continue_forwards(formula: Formula, problem: PathProblem, arcs: Array) -> A
         places = low[narrow, None] + np.arange(size)
         onward = problem.head[order[places]] != problem.tail[narrow, None]
         formula.add(-arcs[narrow], *(ordered[places] * onward).T)
+    return left[np.r_[opens[1:], True]]
 
-    is_left: Array = left[np.r_[opens[1:], True]]
-    formula.add_one(is_left[tails[opens] == problem.source])
+
+def _leave_source(formula: Formula, problem: PathProblem, arcs: Array) -> Array:
+    is_left = continue_forwards(formula, problem, arcs)
+    formula.add_one(is_left[np.unique(problem.tail) == problem.source])
     return is_left
 
 
@@ -74,8 +85,8 @@ def encode(problem: PathProblem) -> Encoding:
         formula.add(np.r_[contradiction, -contradiction])
         return Encoding(formula, pruned, kept, kept)
     arcs = formula.new_variables(len(kept))
-    is_left = _continue_forwards(formula, pruned, arcs)
-    is_entered = _continue_forwards(formula, pruned.mirrored(), arcs)
+    is_left = _leave_source(formula, pruned, arcs)
+    is_entered = _leave_source(formula, pruned.mirrored(), arcs)
     _, leaves, enters = np.intersect1d(
         np.unique(pruned.tail), np.unique(pruned.head), return_indices=True
     )
@@ -90,31 +101,18 @@ def encode(problem: PathProblem) -> Encoding:
     return Encoding(formula, pruned, kept, is_left)
 
 
-def _new_solver(with_proof: bool) -> Any:
+def new_solver(name: str = _SOLVER, with_proof: bool = False) -> Any:
     from pysat.solvers import Solver  # Checking a proof needs the encoding and no solver.
 
-    return Solver(name=_SOLVER, with_proof=with_proof)
-
-
-def _solve(encoding: Encoding, solver: Any) -> list[int] | None:
-    solver.append_formula(encoding.formula.clauses())
-    if not solver.solve():
-        return None
-    chosen = np.flatnonzero(np.array(solver.get_model()[: len(encoding.kept)]) > 0)
-    return [int(encoding.kept[arc]) for arc in encoding.pruned.trace(chosen)]
-
-
-def find_path(problem: PathProblem) -> list[int] | None:
-    """The arcs of a restless path, or None. Only ending the process interrupts this."""
-    with _new_solver(with_proof=False) as solver:
-        return _solve(encode(problem), solver)
+    return Solver(name=name, with_proof=with_proof)
 
 
 def refute(problem: PathProblem) -> tuple[str, str] | None:
     """The formula as DIMACS and a DRAT proof against it, or None if there is a path."""
     encoding = encode(problem)
-    with _new_solver(with_proof=True) as solver:
-        if _solve(encoding, solver) is not None:
+    with new_solver(with_proof=True) as solver:
+        solver.append_formula(encoding.formula.clauses())
+        if solver.solve():
             return None
         # The final empty clause is implicit when propagation alone refutes.
         steps = [*(solver.get_proof() or []), "0"]

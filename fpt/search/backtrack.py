@@ -13,6 +13,7 @@ import numpy as np
 from fpt.core.jit import as_int, inline, stopped
 from fpt.core.types import UNLIMITED, Array
 from fpt.search.forest import HOPS, PARENT, START, VERTEX, Forest
+from fpt.search.log import PENDING, Log, make_log, note_hint, note_lemma, note_root
 
 FOUND, REFUTED, PAUSED, FULL = range(4)
 
@@ -23,9 +24,8 @@ POOL_SIZE = 2**24  # Pages that are never written cost nothing.
 # Entries of `Memory.counters`.
 POOL_END, WORK, KEPT_PER_STATE, DEPTH, JOINED, _TOP = range(6)
 # Columns of `Memory.frames`.
-TAKEN, _CURSOR, _TIER, _NEXT_TIER, _FIRST_BLOCKER, _FAILS_WITHIN, _FAILS_UNTIL, _ID, _OLDEST = (
-    range(9)
-)
+TAKEN, _CURSOR, _TIER, _NEXT_TIER, _FIRST_BLOCKER, _FAILS_WITHIN, _FAILS_UNTIL = range(7)
+_FIRST_HINT, _ID, _OLDEST = range(7, 10)
 
 
 class Space(NamedTuple):
@@ -54,16 +54,19 @@ class Memory(NamedTuple):
     mark: Array  # Per vertex, the last frame that listed it as a blocker.
     blockers: Array
     frames: Array
+    log: Log
 
 
-def make_memory(vertex_count: int) -> Memory:
+def make_memory(vertex_count: int, with_log: bool = False) -> Memory:
+    size = max(POOL_SIZE, vertex_count + FIELDS + 1)
     return Memory(
-        pool=np.empty(max(POOL_SIZE, vertex_count + FIELDS + 1), np.int32),
+        pool=np.empty(size, np.int32),
         counters=np.array([1, 0, 0, 0, 0, 0], np.int64),
         on_path=np.zeros(vertex_count, np.bool_),
         mark=np.zeros(vertex_count, np.int64),
         blockers=np.empty(min((vertex_count + 2) ** 2, 2**25 + 2 * vertex_count), np.int32),
         frames=np.empty((vertex_count + 1, _OLDEST + 1), np.int64),
+        log=make_log(size * with_log),
     )
 
 
@@ -114,6 +117,7 @@ def _open(space: Space, memory: Memory, depth: int, oldest: int) -> None:
     frames[depth, _TIER], frames[depth, _NEXT_TIER] = -1, -1
     frames[depth, _FAILS_WITHIN] = frames[depth, _FAILS_UNTIL] = UNLIMITED
     frames[depth, _FIRST_BLOCKER] = memory.counters[_TOP]
+    frames[depth, _FIRST_HINT] = memory.log.ends[PENDING]
     frames[depth, _ID], frames[depth, _OLDEST] = memory.counters[WORK], oldest
 
 
@@ -123,6 +127,23 @@ def _block(memory: Memory, depth: int, vertex: int) -> None:
         memory.mark[vertex] = memory.frames[depth, _ID]
         memory.blockers[memory.counters[_TOP]] = vertex
         memory.counters[_TOP] += 1
+
+
+@inline
+def _write_down(memory: Memory, nogood: int, arc: int, first_hint: int) -> None:
+    pool = memory.pool
+    fields = arc, as_int(pool[nogood + MOST_HOPS]), as_int(pool[nogood + LAST_START])
+    vertices = pool[nogood + FIELDS : nogood + FIELDS + pool[nogood + SIZE]]
+    note_lemma(memory.log, nogood, fields, vertices, first_hint)
+
+
+@inline
+def _write_down_root(memory: Memory, nogood: int, arc: int) -> None:
+    """A nogood that another arc has left is stated again for this one."""
+    if arc >= 0:
+        note_hint(memory.log, nogood, as_int(0))
+        _write_down(memory, nogood, arc, as_int(0))
+    note_root(memory.log)
 
 
 @inline
@@ -146,6 +167,10 @@ def _close(space: Space, memory: Memory, depth: int) -> int:
         pool[nogood + FIELDS + index] = memory.blockers[top - 1 - index]
     counters[POOL_END] += FIELDS + size
     space.dead[state] = size == 0 and min(hops, start) == UNLIMITED
+    if len(memory.log.number):
+        _write_down(memory, nogood, arc, frames[depth, _FIRST_HINT])
+        if space.dead[state]:
+            note_root(memory.log)
     memory.on_path[space.head[arc]] = False
     counters[_TOP] = top - size
     for index in range(frames[depth - 1, _FIRST_BLOCKER] if depth else top, top - size):
@@ -160,6 +185,8 @@ def _blame(space: Space, memory: Memory, depth: int, nogood: int) -> None:
     if pool[nogood + MOST_HOPS] < frames[depth, _FAILS_WITHIN]:
         frames[depth, _FAILS_WITHIN] = pool[nogood + MOST_HOPS] + 1
     frames[depth, _FAILS_UNTIL] = min(frames[depth, _FAILS_UNTIL], pool[nogood + LAST_START])
+    if len(memory.log.number):
+        note_hint(memory.log, nogood, frames[depth, _FIRST_HINT])
     here = space.head[frames[depth, TAKEN]]
     for index in range(nogood + FIELDS, nogood + FIELDS + pool[nogood + SIZE]):
         if pool[index] != here:
@@ -217,7 +244,7 @@ def descend(
     """
     counters, frames = memory.counters, memory.frames
     work_limit, per_hop = counters[WORK] + work, max_hops < UNLIMITED
-    memory.on_path[space.tail[root]], counters[_TOP] = True, 0
+    memory.on_path[space.tail[root]], counters[_TOP], memory.log.ends[PENDING] = True, 0, 0
     depth, arc, outcome = as_int(-1), root, PAUSED
     while True:
         counters[WORK] += 1
@@ -241,6 +268,8 @@ def descend(
                 _open(space, memory, depth, oldest)
         if depth < 0 or counters[_TOP] + depth + 2 > len(memory.blockers):
             outcome = REFUTED if depth < 0 else FULL
+            if depth < 0 and len(memory.log.number):
+                _write_down_root(memory, nogood, arc)
             break
         if nogood:
             _blame(space, memory, depth, nogood)

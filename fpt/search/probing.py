@@ -43,6 +43,7 @@ from fpt.search.forest import (
     with_room,
 )
 from fpt.search.narrowing import Demands, narrow
+from fpt.search.proof import NO_PROOF, Proof
 from fpt.search.two_way import TwoWay
 
 _UNDECIDED_RANK, _KEPT_PER_STATE = 2**20, 64
@@ -131,12 +132,15 @@ class Prober:
     `arcs` and `demands` are as the last `narrow` left them. Origins are arcs of `instance`.
     """
 
-    def __init__(self, arcs: TwoWay, goal: Goal, to_beat: Array, stop: Array) -> None:
+    def __init__(
+        self, arcs: TwoWay, goal: Goal, to_beat: Array, stop: Array, proof: Proof = NO_PROOF
+    ) -> None:
         if arcs.forward.max_hops >= arcs.forward.vertex_count:
             arcs = arcs.aimed(arcs.forward.target, UNLIMITED)
         self.instance, self.arcs, self.stop = arcs.forward, arcs.renumbered(), stop
         self.forest = make_forest(self.instance, goal, to_beat)
-        self.memory = make_memory(self.instance.vertex_count)
+        self.proof = proof.about(arcs.origin)
+        self.memory = make_memory(self.instance.vertex_count, bool(proof))
         self.alive, self.may_end = np.ones((2, len(arcs)), np.bool_)
         self._known, self._way = np.full((2, len(arcs)), -1, np.int32)
         self._newest = np.zeros(len(arcs), np.int32)
@@ -155,6 +159,7 @@ class Prober:
         arcs, self.demands = narrow(self.instance, rest, self.forest, self.may_end, self.stop)
         self.keep_only(arcs)
         self.arcs = arcs
+        self.proof.add("narrow")
         return bool(self.demands.wanted.any())
 
     def limits(self, ends: Array) -> tuple[Array, Array]:
@@ -238,5 +243,6 @@ class Prober:
                 raise MemoryError("the search stack is full")
             order = order[done:]
             yield
+        self.proof.add_lemmas(self.memory.log, origin, len(self.forest.starts))
         self.alive[origin[(space.rank == UNLIMITED) | space.dead[space.state]]] = False
         self._newest[origin], self._way[origin] = space.newest[space.state], space.way[space.state]

@@ -20,6 +20,7 @@ from fpt.search.attempts import aimed_prober, attempt
 from fpt.search.forest import ARC, PARENT, path_at
 from fpt.search.negotiation import Negotiation
 from fpt.search.probing import Prober
+from fpt.search.proof import Proof
 from fpt.search.two_way import two_way
 from fpt.search.unavoidable import drop_clashes
 
@@ -40,16 +41,22 @@ def _glance(prober: Prober) -> Steps:
 def _drop_clashes(prober: Prober) -> Steps:
     is_end = np.zeros_like(prober.alive)
     is_end[prober.arcs.origin[prober.demands.wanted]] = True
-    prober.keep_only(drop_clashes(prober.arcs, is_end, prober.stop)[0])
+    prober.keep_only(drop_clashes(prober.arcs, is_end, prober.stop, prober.proof)[0])
     yield
 
 
 def _attempt_each(prober: Prober, effort: float) -> Steps:
     """The earliest first, because a target that cannot be reached may be the way to later ones."""
-    ends = prober.open_ends()
-    heads = prober.arcs.forward.head[ends]
-    for target in dict.fromkeys(heads.tolist()):
-        yield from attempt(prober, ends[heads == target], effort)
+    tried = np.zeros(prober.instance.vertex_count, np.bool_)
+    while len(ends := (ends := prober.open_ends())[~tried[prober.arcs.forward.head[ends]]]):
+        heads, has_news = prober.arcs.forward.head[ends], False
+        tried[heads[0]] = True
+        for _ in attempt(prober, ends[heads == heads[0]], effort):
+            has_news = True
+            yield
+        if has_news and prober.narrow():
+            yield from _glance(prober)
+            prober.narrow()
 
 
 def _plan(prober: Prober) -> Iterator[Steps]:
@@ -114,6 +121,19 @@ def find_path(instance: Instance, stop: Array, most_steps: int | None = None) ->
         if prober.forest.best[target] >= 0:
             break
     return core.original(path_at(prober.forest, prober.forest.best[target]) or None)
+
+
+def refute_all(
+    instance: Instance, goal: Goal, to_beat: Array, stop: Array
+) -> tuple[list[tuple[str, Array]], list[list[int]]]:
+    """The steps that show that no path beats its bound; or else none, and some paths that do."""
+    proof = Proof(np.arange(instance.arc_count))
+    prober = Prober(two_way(instance), goal, to_beat.copy(), stop, proof)
+    for _ in chain(rounds(prober), [None]):
+        if len(ends := prober.forest.best[prober.forest.best >= 0]):
+            return [], [path_at(prober.forest, node) for node in ends.tolist()]
+    prober.proof.finish()
+    return proof.steps, []
 
 
 def load_kernels(stop: Array) -> None:

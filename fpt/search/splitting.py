@@ -14,6 +14,7 @@ from fpt.core.instance import Instance
 from fpt.core.ordering import sort_order
 from fpt.core.types import UNLIMITED, Array
 from fpt.search.prices import Market
+from fpt.search.proof import NO_PROOF, Proof
 from fpt.search.two_way import TwoWay
 from fpt.search.unavoidable import drop_clashes
 
@@ -49,19 +50,24 @@ def _best_split(vertex: Array, moment: Array, walk: Array, price: Array) -> tupl
 
 
 class Splitter:
-    """The cases that are still open, each with its arcs and the prices to start from.
+    """The cases that are still open, each with its arcs, its prices, and whether it is a second.
 
     There is a price for each vertex, and last one for each hop, which stands for the hop limit.
     """
 
-    def __init__(self, arcs: TwoWay, stop: Array) -> None:
-        self.stop, self.work = stop, 0
+    def __init__(self, arcs: TwoWay, stop: Array, proof: Proof = NO_PROOF) -> None:
+        self.stop, self.work, self._proof = stop, 0, proof.about(arcs.origin)
         self.path: list[int] | None = None  # As origins.
         self._origin = arcs.origin
-        self._cases = [(arcs.renumbered(), np.ones(arcs.forward.vertex_count + 1))]
+        self._cases = [(arcs.renumbered(), np.ones(arcs.forward.vertex_count + 1), False)]
         self._moment = np.empty(len(arcs), np.int64)  # Arrivals, with no two the same.
         self._moment[sort_order(arcs.forward.arrive)] = np.arange(len(arcs))
         self._heads = arcs.forward.head
+
+    def _note_prices(self, instance: Instance, tariff: Array) -> None:
+        if self._proof:
+            entered, toll = np.unique(instance.head), tariff[instance.source]
+            self._proof.add("prices", toll, entered, tariff[entered] - toll)
 
     def _haggle(self, arcs: TwoWay, price: Array, factors: Array, walks: list[Array]) -> bool:
         """Adjust the prices and note each cheapest walk. Says whether that settles the case."""
@@ -72,6 +78,7 @@ class Splitter:
             walk = market.cheapest_walk(tariff)
             self.work, market.work = self.work + market.work, 0
             if not len(walk) or tariff[instance.head[walk]].sum() > budget:
+                self._note_prices(instance, tariff)
                 return True
             excess = np.append(market.visits(walk) - 1, np.sign(len(walk) - instance.max_hops))
             if excess.max() <= 0:
@@ -91,13 +98,15 @@ class Splitter:
         before = there.costs(tariff) - tariff[instance.head]
         after = arcs.forwards(back.costs(tariff)) - tariff[instance.tail]
         self.work += there.work + back.work
+        self._note_prices(instance, tariff)
         return arcs.keeping(before + tariff[instance.target] <= budget - after)
 
     def _examine(self, arcs: TwoWay, price: Array) -> bool:
         """Settle a case or split it. That fails if walks are only too long and repeat nothing."""
         if arcs.forward.max_hops < UNLIMITED:
             arcs = arcs.pruned(self.stop)
-        arcs, work = drop_clashes(arcs, self._heads == arcs.forward.target, self.stop)
+            self._proof.add("narrow")
+        arcs, work = drop_clashes(arcs, self._heads == arcs.forward.target, self.stop, self._proof)
         self.work += work
         walks: list[Array] = []
         for factors in _FACTORS:
@@ -112,12 +121,18 @@ class Splitter:
         others, is_early = arcs.forward.head != vertex, self._moment[arcs.origin] <= moment
         likelier = (self._moment[hops[self._heads[hops] == vertex]] <= moment).mean() > 0.5
         for early in (not likelier, likelier):
-            self._cases.append((arcs.keeping(others | (is_early == early)), price.copy()))
+            self._cases.append(
+                (arcs.keeping(others | (is_early == early)), price.copy(), early != likelier)
+            )
+        self._proof.add("split", vertex, arcs=arcs.origin[~others & (is_early == likelier)])
         return True
 
     def decides(self, work: int) -> bool:
         """Whether about this much work finds `path`, or shows that there is none."""
         while self._cases and self.path is None:
-            if self.work > work or not self._examine(*self._cases.pop()):
+            arcs, price, is_second = self._cases.pop()
+            if is_second:
+                self._proof.add("close")
+            if self.work > work or not self._examine(arcs, price):
                 return False
         return True

@@ -15,6 +15,7 @@ from fpt.core.jit import as_int, lean, raise_if_stopped, stopped, unsigned
 from fpt.core.ordering import sort_order
 from fpt.core.types import Array
 from fpt.core.walks import first_hops
+from fpt.search.proof import NO_PROOF, Proof
 from fpt.search.two_way import TwoWay, Windows
 
 _MOST_TRACKED = 256
@@ -70,11 +71,15 @@ def _intersect(
     return work
 
 
-def _bits(instance: Instance) -> Array:
-    """A row for each vertex. Those that the most arcs enter have a bit of their own."""
+def _tracked(instance: Instance) -> Array:
+    """The vertices that the most arcs enter."""
     entries = np.bincount(instance.head, minlength=instance.vertex_count)
     busiest = np.argsort(-entries, kind="stable")[:_MOST_TRACKED]
-    tracked = busiest[entries[busiest] > 1]
+    return busiest[entries[busiest] > 1]
+
+
+def _bits(instance: Instance, tracked: Array) -> Array:
+    """A row for each vertex. The tracked ones have a bit of their own."""
     bits = np.zeros((instance.vertex_count, (len(tracked) + 63) // 64), np.uint64)
     word, bit = np.divmod(np.arange(len(tracked)), 64)
     bits[tracked, word] = np.uint64(1) << bit.astype(np.uint64)
@@ -94,17 +99,20 @@ def _one_way(
     return behind, state > 0, work
 
 
-def drop_clashes(arcs: TwoWay, is_end: Array, stop: Array) -> tuple[TwoWay, int]:
+def drop_clashes(
+    arcs: TwoWay, is_end: Array, stop: Array, proof: Proof = NO_PROOF
+) -> tuple[TwoWay, int]:
     """The arcs that are left, and the work done. `is_end` says by origin where paths may end."""
     if (arcs.windows.high - arcs.windows.low).sum() > _WIDEST_MEAN_WINDOW * len(arcs):
         return arcs, len(arcs)
-    bits = _bits(arcs.forward)
-    ahead, total, before = bits[arcs.forward.head], 0, np.inf
+    bits = _bits(arcs.forward, tracked := _tracked(arcs.forward))
+    ahead, total, before, passes = bits[arcs.forward.head], 0, np.inf, 0
     while 0 < len(arcs) < _WORTH_ANOTHER_PASS * before:
-        before = len(arcs)
+        before, passes = len(arcs), passes + 1
         for backward in (False, True):
             seeds = np.flatnonzero(is_end[arcs.origin]) if backward else first_hops(arcs.forward)
             behind, reached, work = _one_way(arcs, seeds, bits, ahead, stop)
             arcs, total = arcs.keeping(reached), total + work
             ahead, arcs = behind[reached][arcs.twin], arcs.turned
+    proof.add("clashes", passes, tracked)
     return arcs, total

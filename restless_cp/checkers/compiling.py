@@ -1,4 +1,4 @@
-"""Compiling the checkers' loops. A short check runs as plain Python and never loads Numba."""
+"""Compiling the checkers' loops when they are first needed, because Numba is slow to load."""
 
 from collections.abc import Callable
 from functools import cache
@@ -6,9 +6,12 @@ from typing import Any
 
 
 @cache
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], *helpers: Callable[..., Any]) -> Callable[..., Any]:
+    """The helpers are the functions that it calls, from the same file."""
     import numba
 
+    for helper in helpers:
+        numba.extending.register_jitable(forceinline=True, _nrt=False)(helper)
     try:
         return numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
     except RuntimeError:  # No writable cache folder.

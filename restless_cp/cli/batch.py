@@ -8,14 +8,15 @@ from typing import Any
 
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
-from restless_cp.cli.output import Exit, note, require_writable
+from restless_cp.cli.output import Exit, exit_status, note, require_writable
 from restless_cp.errors import InputError, printable
 from restless_cp.graph import network_of
 from restless_cp.paths.batches import batch, load_rows
 from restless_cp.query import make_rules
 from restless_cp.runtime.progress import with_progress
-from restless_cp.saving import documents, journal
+from restless_cp.saving import journal
 from restless_cp.saving.digest import graph_digest
+from restless_cp.storage import documents
 
 SUMMARY = "many queries on one graph, a JSON line each"
 
@@ -68,7 +69,7 @@ def run(arguments: Arguments) -> Exit:
         **options.solving(arguments),
         **defaults,
     )
-    statuses = Counter(finished.values())
+    statuses, reasons = Counter(finished.values()), set()
     with ExitStack() as stack:
         stream = stack.enter_context(output.open("a", encoding="ascii")) if output else sys.stdout
         stack.enter_context(closing(answers))
@@ -77,15 +78,15 @@ def run(arguments: Arguments) -> Exit:
         ):
             line = journal.to_line(answer, keys[answer.row - 1])
             statuses[line["status"]] += 1
+            reasons.add(line.get("reason"))
+            statuses["not certified"] += (
+                arguments.certify
+                and not line.get("certified")
+                and (line["status"] == "no" or line.get("optimal", False))
+            )
             stream.write(documents.dumps(line) + "\n")
             stream.flush()
-    note(
-        ", ".join(f"{statuses[status]:,} {status}" for status in ("yes", "no", "unknown", "error"))
-    )
-    return (
-        Exit.BAD_INPUT
-        if statuses["error"]
-        else Exit.UNKNOWN
-        if statuses["unknown"]
-        else Exit.ANSWERED
-    )
+    kinds = ["yes", "no", "unknown", "error"] + ["not certified"] * arguments.certify
+    note(", ".join(f"{statuses[kind]:,} {kind}" for kind in kinds))
+    status = exit_status(reasons, bool(statuses["unknown"] + statuses["not certified"]))
+    return Exit.BAD_INPUT if statuses["error"] and status is not Exit.DISAGREED else status

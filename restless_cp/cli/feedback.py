@@ -46,7 +46,7 @@ def run(arguments: Arguments) -> Exit:
             problem,
             graph,
             query,
-            found,
+            {"answer": found},
             origin=(arguments.file, options.reading(arguments)),
         )
     return Exit.UNKNOWN if found.status is Status.UNKNOWN else Exit.ANSWERED

@@ -5,7 +5,7 @@ from typing import Any
 
 from fpt.core.costs import OBJECTIVES
 from restless_cp.engines.table import PROBLEMS, engine_names
-from restless_cp.keywords import RuleKeywords, definitions
+from restless_cp.keywords import RuleKeywords, SolvingKeywords, definitions
 
 Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace
@@ -101,8 +101,10 @@ def add_subset(parser: Parser) -> None:
     group.add_argument("--undeletable-file", metavar="FILE", help="the same, one per line")
 
 
-def add_problem(parser: Parser) -> None:
-    parser.add_argument("--problem", choices=PROBLEMS, default="path", help="(default: path)")
+def add_problem(parser: Parser, *others: str) -> None:
+    parser.add_argument(
+        "--problem", choices=(*PROBLEMS, *others), default="path", help="(default: path)"
+    )
 
 
 def add_limits(
@@ -116,6 +118,9 @@ def add_limits(
             default="auto",
             help="(default: auto)",
         )
+    if problem == "path":
+        meaning = definitions(SolvingKeywords)["certify"].meaning
+        group.add_argument("--certify", action="store_true", help=meaning)
     group.add_argument(
         "--time-limit",
         metavar="SECONDS",

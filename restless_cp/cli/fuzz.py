@@ -1,5 +1,7 @@
 """`restless fuzz`."""
 
+import argparse
+
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, show
@@ -48,6 +50,12 @@ def configure(parser: Parser) -> None:
         "--jobs", type=int, metavar="N", help="how many at once (default: all cores)"
     )
     parser.add_argument(
+        "--certify",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="have the checker of refutations confirm each answer (default: yes)",
+    )
+    parser.add_argument(
         "--save-to",
         metavar="DIR",
         default=".",
@@ -67,6 +75,7 @@ def run(arguments: Arguments) -> Exit:
         time_limit=arguments.time_limit,
         jobs=arguments.jobs,
         save_to=arguments.save_to,
+        certify=arguments.certify,
     )
     show(arguments, report, lambda: repr(report))
     return Exit.DISAGREED if report.disagreement else Exit.ANSWERED

@@ -10,8 +10,8 @@ from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.keywords import QUERY_FIELDS, SolvingKeywords, definitions
 from restless_cp.labels import spellings
 from restless_cp.runtime.limits import Limits, make_limits
-from restless_cp.saving.documents import READ_KEYWORDS
 from restless_cp.saving.manifest import read_graph
+from restless_cp.storage.documents import READ_KEYWORDS
 from restless_cp.waits import per_vertex
 
 
@@ -106,16 +106,16 @@ def subset_query(arguments: Arguments, graph: Container[object]) -> dict[str, An
     return query
 
 
-_PATH_FLAGS = (*QUERY_FIELDS, "delta_file")
-_SUBSET_FLAGS = ("terminals", "undeletable", "terminals_file", "undeletable_file")
+_FLAGS_OF = {
+    "path": {*QUERY_FIELDS, "delta_file"},
+    "reach": {*QUERY_FIELDS, "delta_file", "backward"} - {"target"},
+    "sfvs": {"terminals", "undeletable", "terminals_file", "undeletable_file"},
+}
 
 
 def refuse_others(arguments: Arguments, problem: str | None, where: str) -> None:
     """A flag that would have no effect is an error: the user expects one."""
-    for name in (
-        *(() if problem == "path" else _PATH_FLAGS),
-        *(() if problem == "sfvs" else _SUBSET_FLAGS),
-    ):
+    for name in sorted(set().union(*_FLAGS_OF.values()) - _FLAGS_OF.get(problem or "", set())):
         if (value := getattr(arguments, name, None)) is not None and value is not False:
             raise InputError(f"{flag_of(name)} does not apply {where}")
 
@@ -124,4 +124,6 @@ def problem_query(arguments: Arguments, problem: str, graph: Any) -> dict[str, A
     refuse_others(arguments, problem, f"to --problem {problem}")
     if problem == "path":
         return path_query(arguments, graph)
+    if problem == "reach":
+        return path_query(arguments, graph, ("source", "delta")) | {"backward": arguments.backward}
     return subset_query(arguments, graph) if problem == "sfvs" else {}

@@ -8,9 +8,10 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
+from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.errors import InputError, import_extra, printable, quoted
-from restless_cp.saving import documents
-from restless_cp.saving.files import write_text, writing
+from restless_cp.storage import documents
+from restless_cp.storage.files import write_text, writing
 
 _INPUTS = ("file", "queries", "delta_file", "terminals_file", "undeletable_file", "inputs")
 _PICTURES = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "webp")
@@ -23,6 +24,12 @@ class Exit(IntEnum):
     UNKNOWN = 3
     DISAGREED = 4
     INTERRUPTED = 130
+
+
+def exit_status(reasons: Iterable[str | None], is_open: bool) -> Exit:
+    if any((reason or "").startswith(INVALID_WITNESS) for reason in reasons):
+        return Exit.DISAGREED
+    return Exit.UNKNOWN if is_open else Exit.ANSWERED
 
 
 def note(message: object) -> None:

@@ -6,17 +6,34 @@ from typing import Any
 from restless_cp import display
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
-from restless_cp.cli.output import Exit, note, picture_format, require_writable, save_picture, show
+from restless_cp.cli.output import (
+    Exit,
+    exit_status,
+    note,
+    picture_format,
+    require_writable,
+    save_picture,
+    show,
+)
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
-from restless_cp.paths.deltas import find_path_by_delta, smallest_delta
-from restless_cp.paths.solve import PathQuestion, path_question
+from restless_cp.paths.deltas import find_path_by_delta
+from restless_cp.paths.objectives import LEAST_DELTA
+from restless_cp.paths.solve import PathQuestion
 from restless_cp.pictures.path import plot_path
 from restless_cp.results import Result, Status, result_text
 from restless_cp.runtime import progress
 from restless_cp.runtime.limits import Halt, Limits
-from restless_cp.saving import documents
-from restless_cp.saving.answers import Contradiction, write_answer, write_proof
+from restless_cp.saving.answers import (
+    Contradiction,
+    Evidence,
+    evidence_of,
+    prove,
+    refutation_file,
+    write_answer,
+)
+from restless_cp.saving.manifest import make_question
+from restless_cp.storage import documents
 
 SUMMARY = "find a restless path, or show that there is none"
 
@@ -44,8 +61,15 @@ def configure(parser: Parser) -> None:
     flags.add_reading(parser)
 
 
-def _status(*results: Result) -> Exit:
-    return Exit.UNKNOWN if any(r.status is Status.UNKNOWN for r in results) else Exit.ANSWERED
+def _status(arguments: Arguments, *results: Result) -> Exit:
+    return exit_status(
+        (result.reason for result in results),
+        any(r.status is Status.UNKNOWN for r in results)
+        or (
+            arguments.certify
+            and any(not r.certified and (r.optimal or not r.path) for r in results)
+        ),
+    )
 
 
 def _plot(arguments: Arguments, graph: TemporalGraph, *results: Result) -> None:
@@ -69,15 +93,17 @@ def _saved_files(arguments: Arguments) -> tuple[str | None, str | None]:
     return arguments.output or f"{stem}.json", stem
 
 
-def _prove(question: PathQuestion, stem: str, limits: Limits) -> tuple[Any, Exit]:
+def _with_proof(
+    question: PathQuestion, evidence: Evidence, limits: Limits
+) -> tuple[Evidence, Exit]:
     try:
-        return write_proof(question, stem, limits), Exit.ANSWERED
+        return evidence._replace(drat=evidence.drat or prove(question, limits)), Exit.ANSWERED
     except Halt as halt:
         note(f"the answer is saved without a proof: {halt}")
-        return None, Exit.UNKNOWN
+        return evidence, Exit.UNKNOWN
     except Contradiction as error:
         note(error)
-        return None, Exit.DISAGREED
+        return evidence, Exit.DISAGREED
 
 
 def _over_deltas(arguments: Arguments, graph: TemporalGraph, query: dict[str, Any]) -> Exit:
@@ -88,17 +114,17 @@ def _over_deltas(arguments: Arguments, graph: TemporalGraph, query: dict[str, An
     parts = (f"delta {display.printable(d)}: {result_text(r, None)}" for d, r in results.items())
     show(arguments, {"results": rows}, lambda: "\n\n".join(parts))
     _plot(arguments, graph, *results.values())
-    return _status(*results.values())
+    return _status(arguments, *results.values())
 
 
 def run(arguments: Arguments) -> Exit:
     output, stem = _saved_files(arguments)
-    require_writable(
-        arguments, output, arguments.plot, stem and f"{stem}.cnf", stem and f"{stem}.drat"
-    )
+    beside = [f"{stem}.cnf", f"{stem}.drat"] if stem else []
+    refutation = refutation_file(output) if output and arguments.certify else None
+    require_writable(arguments, output, arguments.plot, refutation, *beside)
     if arguments.plot:
         picture_format(arguments.plot)
-    if output and (arguments.smallest_delta or options.several_deltas(arguments.delta)):
+    if output and options.several_deltas(arguments.delta):
         raise InputError("--output and --proof save the answer for one delta")
     if arguments.smallest_delta and (
         arguments.delta or arguments.delta_file or arguments.objective
@@ -108,28 +134,23 @@ def run(arguments: Arguments) -> Exit:
     if arguments.smallest_delta:
         query = options.path_query(arguments, graph, ("source", "target"))
         query.pop("delta", None)
-        with progress.solving():
-            result = smallest_delta(graph, **query, **options.solving(arguments))
+        query["objective"] = LEAST_DELTA
     elif options.several_deltas((query := options.path_query(arguments, graph))["delta"]):
         return _over_deltas(arguments, graph, query)
-    else:
-        question, limits = path_question(graph, **query), options.limits(arguments)
-        with progress.solving():
-            result = question.result(question.solve(arguments.engine, limits))
+    question, limits = make_question("path", graph, query), options.limits(arguments)
+    assert isinstance(question, PathQuestion)
+    with progress.solving():
+        outcome = question.solve(arguments.engine, limits)
+        certificate = question.certify(outcome, limits) if arguments.certify else None
+    result = question.result(outcome)
     show(arguments, result, lambda: result_text(result, None))
-    proof, status = None, _status(result)
+    evidence, status = evidence_of(certificate, result.status), _status(arguments, result)
     if stem and result.status is Status.NO:
         with progress.solving():
-            proof, status = _prove(question, stem, limits)
+            evidence, proving = _with_proof(question, evidence._replace(stem=stem), limits)
+        status = max(status, proving)
     if output and status is not Exit.DISAGREED:
-        write_answer(
-            output,
-            "path",
-            graph,
-            query,
-            result,
-            proof,
-            (arguments.file, options.reading(arguments)),
-        )
+        origin = arguments.file, options.reading(arguments)
+        write_answer(output, "path", graph, query, {"answer": result}, evidence, origin)
     _plot(arguments, graph, result)
     return status

@@ -7,22 +7,32 @@ from typing import Any
 from restless_cp import display
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
-from restless_cp.cli.output import Exit, emit, picture_format, require_writable, save_picture
+from restless_cp.cli.output import (
+    Exit,
+    emit,
+    exit_status,
+    note,
+    picture_format,
+    require_writable,
+    save_picture,
+)
 from restless_cp.errors import InputError
 from restless_cp.pictures.reach import plot_reach, plot_reach_by_delta
-from restless_cp.reachability.reach import reach_many
+from restless_cp.reachability.reach import Spread, reach_table
 from restless_cp.reachability.results import (
     COLUMNS,
     SIZE_COLUMNS,
-    Reach,
     ReachTable,
+    findings_in,
     reach_text,
     size_row,
     table_rows,
     table_text,
 )
-from restless_cp.saving import documents
-from restless_cp.saving.files import csv_lines
+from restless_cp.saving.answers import Evidence, refutation_file, write_answer
+from restless_cp.saving.reach import reach_as_json
+from restless_cp.storage import documents
+from restless_cp.storage.files import csv_lines
 
 SUMMARY = "whom a vertex can reach, or who can reach it"
 
@@ -63,24 +73,6 @@ def configure(parser: Parser) -> None:
     flags.add_reading(parser)
 
 
-def _as_json(found: Reach) -> dict[str, Any]:
-    names = (
-        "source",
-        "backward",
-        "objective",
-        "reached",
-        "walk_only",
-        "undecided",
-        "unproven",
-        "reason",
-        "error_bound",
-        "seconds",
-    )
-    return documents.query_to_json({"delta": found.delta}) | {
-        name: getattr(found, name) for name in names
-    }
-
-
 def _pieces(
     arguments: Arguments,
     file: str | None,
@@ -95,7 +87,7 @@ def _pieces(
         return csv_lines(chain([COLUMNS], table_rows(table)))
     if arguments.json or str(file).lower().endswith(".json"):
         sizes = (dict(zip(SIZE_COLUMNS, size_row(found), strict=True)) for found in table)
-        results = list(sizes if arguments.sizes else map(_as_json, table))
+        results = list(sizes if arguments.sizes else map(reach_as_json, table))
         return [documents.dumps(results[0] if single else {"results": results}), "\n"]
     if sources is not None and len(sources) == 1 and deltas and not arguments.sizes:
         first = {vertex: found.delta for found in reversed(table) for vertex in found.reached}
@@ -109,7 +101,11 @@ def run(arguments: Arguments) -> Exit:
     if arguments.csv and (arguments.json or (arguments.output and arguments.csv != "-")):
         raise InputError("--csv goes neither with --json nor, if it names a file, with --output")
     file = arguments.output or arguments.csv
-    require_writable(arguments, file, arguments.plot)
+    is_answer = arguments.certify and file not in (None, "-")
+    if is_answer and (arguments.csv or arguments.sizes or file.lower().endswith(".csv")):
+        is_answer = False
+        note("a refutation is saved only beside JSON that holds the paths")
+    require_writable(arguments, file, arguments.plot, refutation_file(file) if is_answer else None)
     if arguments.plot:
         picture_format(arguments.plot)
     graph = options.load_graph(arguments)
@@ -119,18 +115,27 @@ def run(arguments: Arguments) -> Exit:
     if arguments.plot and not deltas:  # Only these objectives give the true curve over time.
         query.setdefault("objective", "latest" if arguments.backward else "foremost")
     sources = None if arguments.sources is None else options.vertices(arguments.sources, graph)
-    table = reach_many(
-        graph,
-        sources,
-        **query,
-        backward=arguments.backward,
-        jobs=arguments.jobs,
-        client=arguments.scheduler,
-        **options.solving(arguments),
+    spread, keywords = (
+        Spread(arguments.jobs, arguments.scheduler),
+        query | options.solving(arguments),
     )
-    emit(file, _pieces(arguments, file, table, sources, deltas))
+    table = reach_table(
+        graph, sources, query["delta"], arguments.backward, spread, keywords, is_answer
+    )
+    if is_answer:
+        results = [reach_as_json(found) for found in table]
+        content = results[0] if sources is not None and len(table) == 1 else {"results": results}
+        evidence = Evidence([findings_in(found).refutation for found in table])
+        rules = {key: value for key, value in query.items() if key != "delta"}
+        origin = arguments.file, options.reading(arguments)
+        write_answer(arguments.output, "reach", graph, rules, content, evidence, origin)
+    else:
+        emit(file, _pieces(arguments, file, table, sources, deltas))
     if arguments.plot:
         save_picture(
             arguments.plot, lambda ax: (plot_reach_by_delta if deltas else plot_reach)(table, ax)
         )
-    return Exit.UNKNOWN if any(found.undecided for found in table) else Exit.ANSWERED
+    is_open = any(
+        f.undecided or (arguments.certify and not f.certified and not f.unproven) for f in table
+    )
+    return exit_status((found.reason for found in table), is_open)

@@ -4,8 +4,9 @@ from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, show
 from restless_cp.errors import InputError, printable
-from restless_cp.saving import documents
-from restless_cp.saving.verify import UNCHECKABLE, saved_graph, verify
+from restless_cp.saving.verifying.answers import saved_graph, verify
+from restless_cp.saving.verifying.parts import UNCHECKABLE
+from restless_cp.storage import documents
 
 SUMMARY = "check a saved answer, with no solver"
 

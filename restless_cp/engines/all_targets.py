@@ -4,12 +4,17 @@ Each gets the instance, the goal and the cost to beat at each vertex. It reports
 it goes, and returns the bound on its error.
 """
 
+import time
+
 import numpy as np
 
-from fpt.core.costs import NEVER, Goal, Progress, cost_of
+from fpt.core.costs import NEVER, OBJECTIVES, Goal, Progress, cost_of
 from fpt.core.instance import Instance
 from fpt.core.types import Array
+from restless_cp.engines.paths import encoder_halts, path_problem
 from restless_cp.runtime.limits import Control
+
+_NEWS_SECONDS = 0.1
 
 Posed = tuple[Instance, Goal, Array]
 
@@ -42,6 +47,26 @@ def sieve(posed: Posed, control: Control) -> float:
         control.report(along(instance, goal, sieve.path_ending_with(arc, length)))
     control.report(bounds_only(upper))
     return sieve.error_bound
+
+
+def sat(posed: Posed, control: Control) -> float:
+    from encoders.paths.reach import beat_all
+
+    instance, goal, upper = posed
+    upper, lower, due = upper.copy(), np.full(len(upper), -NEVER), 0.0
+    with encoder_halts():
+        problem, objective = path_problem(instance), OBJECTIVES[goal.objective]
+        for target, path in beat_all(problem, objective, goal.arrive_from, upper):
+            if path:
+                control.report(progress := along(instance, goal, path))
+                upper[target] = progress.costs[-1]
+                continue
+            lower[target] = upper[target]
+            if time.monotonic() > due:
+                control.report(bounds_only(lower.copy()))
+                due = time.monotonic() + _NEWS_SECONDS
+    control.report(bounds_only(lower))
+    return 0.0
 
 
 def bounds_only(lower: Array) -> Progress:

@@ -20,6 +20,7 @@ class Outcome:
     error_bound: float = 0.0
     seconds: float = 0.0
     moments: list[int] | None = None  # When a path's hops depart.
+    certified: bool = False
 
     @property
     def settled(self) -> bool:

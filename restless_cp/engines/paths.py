@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fpt.core.instance import Instance
 from fpt.core.types import UNLIMITED, Array
+from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.runtime.limits import OUT_OF_TIME, Control, Halt
 
 if TYPE_CHECKING:
@@ -90,7 +91,7 @@ def encoder_halts() -> Iterator[None]:
 
 
 def sat(instance: Instance, control: Control) -> Decision:
-    from encoders.paths.sat import find_path
+    from encoders.paths.deciding import find_path
 
     with encoder_halts():
         return Decision(find_path(path_problem(instance)))
@@ -124,6 +125,17 @@ def kept_by_encoders(instance: Instance, _control: Control) -> Array:
 
     with encoder_halts():
         return prune(path_problem(instance))[1]
+
+
+def checked_drat(instance: Instance, control: Control) -> tuple[str, str]:
+    import dratify
+
+    if (refutation := sat_refutation(instance, control)) is None:
+        raise Halt(f"{INVALID_WITNESS}: sat has found a path that the answer rules out")
+    verdict = dratify.check_proof(dratify.parse_dimacs(refutation[0]), refutation[1])
+    if not (verdict.ok and verdict.reached_empty):
+        raise Halt(f"{INVALID_WITNESS}: dratify rejects the proof from sat")
+    return refutation
 
 
 def sat_refutation(instance: Instance, _control: Control) -> tuple[str, str] | None:

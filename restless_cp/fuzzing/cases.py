@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from fpt.core.costs import OBJECTIVES
-from restless_cp.saving.manifest import Entry
+from restless_cp.storage.manifests import Entry
 
 FIRST_FEATURES = (
     "directed",

@@ -10,23 +10,26 @@ from typing import Any
 from fpt.core.instance import NO_TARGET
 from restless_cp.display import counted, listed, table
 from restless_cp.engines.outcome import Outcome
-from restless_cp.engines.table import engine_names
-from restless_cp.errors import InputError, printable, whole_number
+from restless_cp.engines.table import PROBLEMS, engine_names
+from restless_cp.errors import InputError, printable, quoted, whole_number
 from restless_cp.fuzzing import guests
 from restless_cp.fuzzing.cases import FEATURES, LARGE, SMALL, draw_case
 from restless_cp.fuzzing.shrinking import shrink
 from restless_cp.labels import as_collection
 from restless_cp.paths.description import query_facts
 from restless_cp.paths.solve import PathQuestion
-from restless_cp.portfolio.verdicts import chosen_engines, contradict, save_disagreement
+from restless_cp.portfolio.contests import contradict
+from restless_cp.portfolio.verdicts import chosen_engines
 from restless_cp.reachability.lasting import make_explorer
+from restless_cp.reachability.questions import ReachQuestion
 from restless_cp.results import Status
 from restless_cp.runtime.limits import Cancel, Limits, make_limits
 from restless_cp.runtime.parallel import run_jobs
 from restless_cp.runtime.progress import with_progress
-from restless_cp.saving import documents
-from restless_cp.saving.files import File
-from restless_cp.saving.manifest import Entry, Question, problem_of, question_of
+from restless_cp.saving.manifest import Question, question_of
+from restless_cp.storage import documents
+from restless_cp.storage.files import File
+from restless_cp.storage.manifests import Entry, save_disagreement
 
 _LEFT_OUT = "not applicable: its parameter is large"
 
@@ -75,6 +78,7 @@ class _Setting:
     time_limit: float | None
     seed: int
     max_vertices: int
+    certify: bool
 
     def outcomes(self, entry: Entry, cancel: Cancel = ()) -> list[Outcome]:
         def limits() -> Limits:
@@ -83,6 +87,7 @@ class _Setting:
             )
 
         question = question_of(entry)
+        assert not isinstance(question, ReachQuestion)
         left_out = _unsuited(question)
         outcomes = [
             Outcome(engine, reason=_LEFT_OUT)
@@ -90,6 +95,10 @@ class _Setting:
             else question.solve(engine, limits())
             for engine in self.engines
         ]
+        settled = next((outcome for outcome in outcomes if outcome.settled), None)
+        if self.certify and settled and isinstance(question, PathQuestion):
+            # A fault shows in the reason; so does an answer that could not be certified in time.
+            settled.reason = question.certificate(settled, limits()).reason
         if self.solver is not None and isinstance(question, PathQuestion):
             outcomes.append(guests.ask(self.solver, entry, question, limits()))
         return outcomes
@@ -129,7 +138,7 @@ def _try(setting: _Setting, index: int, cancel: Cancel) -> tuple[Counter[str], E
 
 
 def _said(outcome: Outcome) -> str:
-    if outcome.status is Status.YES and (outcome.upper or outcome.lower):
+    if outcome.status is Status.YES and not outcome.reason and (outcome.upper or outcome.lower):
         return f"yes, cost {outcome.lower} to {outcome.upper}"
     return outcome.reason or outcome.status.value
 
@@ -147,19 +156,23 @@ def fuzz(
     jobs: int | None = None,
     save_to: File | None = None,
     progress: bool = True,
+    certify: bool = True,
 ) -> FuzzReport:
     """Run the engines against each other, and shrink and save the first disagreement.
 
     `solver` enters your own path solver: a function `(graph, source, target, delta, ...)` that
     gives a truth value, a path or None, or a command that is given a JSON file and prints yes or
     no. `features` names the parts of the model to draw on, beyond the paper's plain one. Most
-    instances have up to 10 vertices, and one in eight has up to `max_vertices`.
+    instances have up to 10 vertices, and one in eight has up to `max_vertices`. With `certify`,
+    each instance's answer also goes through the checker of refutations.
 
     >>> print(fuzz(10, engines=["search", "fes"]).disagreement)
     None
     """
     make_limits(time_limit, seed=seed)
-    names = chosen_engines(problem_of({"problem": problem}), engines)
+    if problem not in PROBLEMS:
+        raise InputError(f"the problem must be path, tfvs or sfvs, but it is {quoted(problem)}")
+    names = chosen_engines(problem, engines)
     supported = set(FEATURES) if solver is None else guests.default_features(solver)
     wanted = supported if features is None else set(as_collection(features))
     if wanted - set(FEATURES):
@@ -174,6 +187,7 @@ def fuzz(
         time_limit,
         seed,
         whole_number(max_vertices, "max_vertices", SMALL),
+        certify,
     )
     totals, failing = Counter[str](), None
     indices = range(whole_number(count, "count"))

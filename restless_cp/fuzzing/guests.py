@@ -18,8 +18,9 @@ from restless_cp.fuzzing.cases import FIRST_FEATURES, WIDER_FEATURES
 from restless_cp.graph import graph_from
 from restless_cp.paths.solve import PathQuestion
 from restless_cp.runtime.limits import OUT_OF_TIME, POLL_SECONDS, Limits
-from restless_cp.saving import documents
-from restless_cp.saving.manifest import Entry, query_of
+from restless_cp.saving.manifest import query_of
+from restless_cp.storage import documents
+from restless_cp.storage.manifests import Entry
 
 Solver = Callable[..., Any] | str
 NAME = "your solver"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from restless_cp.saving.manifest import Entry
+from restless_cp.storage.manifests import Entry
 
 
 def _simpler(entry: Entry) -> Iterator[Entry]:

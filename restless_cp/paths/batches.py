@@ -62,7 +62,7 @@ def _solve(setting: _Setting, item: tuple[int, Row], cancel: Cancel) -> tuple[in
         question = stated_question(setting.graph, setting.defaults | _query_of(row))
     except InputError as error:
         return number, str(error)
-    return number, question.solve(setting.solving["engine"], limits)
+    return number, question.answer(setting.solving, limits)
 
 
 def _answers(

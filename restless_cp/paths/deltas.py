@@ -1,6 +1,5 @@
 """One pair of vertices at several deltas. A path for one delta is a path for any larger one."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Unpack
@@ -17,9 +16,7 @@ from restless_cp.keywords import (
     filled,
     spelled_out,
 )
-from restless_cp.paths.objectives import LEAST_DELTA
-from restless_cp.paths.solve import PathQuestion, path_question
-from restless_cp.query import make_query
+from restless_cp.paths.solve import least_delta_question, path_question
 from restless_cp.results import Result, Status
 from restless_cp.runtime.limits import limits_of
 
@@ -52,14 +49,14 @@ def find_path_by_delta(
     >>> {d: str(r.status) for d, r in find_path_by_delta(graph, "s", "z", [5, 1]).items()}
     {1: 'no', 5: 'yes'}
     """
-    limits, engine = limits_of(keywords), filled(SolvingKeywords, keywords)["engine"]
+    limits, solving = limits_of(keywords), filled(SolvingKeywords, keywords)
     ordered = ascending_deltas(graph, deltas)
     questions = [path_question(graph, source, target, delta, **keywords) for delta in ordered]
     outcomes: dict[int, Outcome] = {}
     while pending := [index for index in range(len(ordered)) if index not in outcomes]:
         index = pending[len(pending) // 2]
         share = limits.at_most(limits.seconds_left() / len(pending).bit_length())
-        outcomes[index] = found = questions[index].solve(engine, share)
+        outcomes[index] = found = questions[index].answer(solving, share)
         implied = range(index) if found.status is Status.NO else range(0)
         if found.status is Status.YES and questions[index].objective == "any":
             implied = range(index + 1, len(ordered))
@@ -84,6 +81,6 @@ def smallest_delta(
     >>> smallest_delta(graph, "s", "z").value
     4
     """
-    limits, engine = limits_of(keywords), filled(SolvingKeywords, keywords)["engine"]
-    question = PathQuestion(make_query(graph, source, target, math.inf, keywords), LEAST_DELTA)
-    return question.result(question.solve(engine, limits))
+    limits, solving = limits_of(keywords), filled(SolvingKeywords, keywords)
+    question = least_delta_question(graph, source, target, **keywords)
+    return question.result(question.answer(solving, limits))

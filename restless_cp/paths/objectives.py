@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from operator import sub
+from typing import Any
 
 import numpy as np
 
 from fpt.core.costs import OBJECTIVES, cost_of
 from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
+from restless_cp.network import Network
 from restless_cp.time.clock import Clock
 
 LEAST_DELTA = "smallest_delta"  # The longest wait. It has its own function, as it takes no delta.
@@ -42,3 +44,9 @@ def value_of(objective: str, cost: int, clock: Clock) -> object:
     if objective in ("fastest", LEAST_DELTA):
         return clock.duration(cost)
     return cost if objective == "shortest" else None
+
+
+def cost_of_hops(network: Network, objective: str, path: Sequence[Sequence[Any]]) -> int:
+    """For a path in the user's terms, which has been checked."""
+    depart, arrive = ([int(network.position(hop[end])) for hop in path] for end in (2, 3))
+    return path_cost(objective, depart, arrive) if path else 0

@@ -2,16 +2,17 @@
 
 import math
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
-from fpt.core.types import Array
 from restless_cp.checkers.paths import check_arcs
+from restless_cp.checkers.refutations.claims import FAR
 from restless_cp.engines.auto import decider
+from restless_cp.engines.certifying import Assertion, Certificate, certify
 from restless_cp.engines.lasting.deciding import on_time
 from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.outcome import Outcome
@@ -29,13 +30,14 @@ from restless_cp.keywords import (
     filled,
     spelled_out,
 )
-from restless_cp.labels import plain_names
 from restless_cp.network import Network
-from restless_cp.paths.objectives import require_objective, value_of
+from restless_cp.paths.entries import entry_of, with_saved
+from restless_cp.paths.objectives import LEAST_DELTA, cost_of_hops, require_objective, value_of
 from restless_cp.paths.optimise import decider_for, optimiser_for
 from restless_cp.query import Query, make_query
 from restless_cp.results import Result
 from restless_cp.runtime.limits import Halt, Limits, limits_of
+from restless_cp.storage.manifests import Entry
 from restless_cp.time.clock import MAX_SPAN
 
 _CHEAP_TO_SEND = 1_000_000  # So many arcs reach a worker sooner than Numba loads here.
@@ -45,7 +47,9 @@ def result_of(network: Network, objective: str, outcome: Outcome) -> Result:
     found = outcome.witness is not None
     timeless = not outcome.witness and objective in ("foremost", "latest")
     value, bound = (
-        value_of(objective, int(cost), network.clock) if found and not timeless else None
+        value_of(objective, int(cost), network.clock)
+        if found and not timeless and cost > -math.inf
+        else None
         for cost in (outcome.upper, outcome.lower)
     )
     return Result(
@@ -59,6 +63,7 @@ def result_of(network: Network, objective: str, outcome: Outcome) -> Result:
         bound=bound,
         reason=outcome.reason,
         error_bound=outcome.error_bound,
+        certified=outcome.certified or (found and objective == "any"),
     )
 
 
@@ -113,39 +118,50 @@ class PathQuestion:
         outcome.seconds = time.monotonic() - started
         return outcome
 
+    def cost(self, path: Sequence[Sequence[Any]]) -> int:
+        return cost_of_hops(self.query.network, self.objective, path)
+
+    def assertion(self, cost: float) -> Assertion:
+        """That no path costs less than this, which is infinite for a `no`."""
+        query, objective = self.query, self.objective
+        bound = np.full(len(query.network.labels), -FAR)
+        if objective == LEAST_DELTA:
+            waits = np.array([int(min(cost - 1, MAX_SPAN))])
+            query = replace(query, rules=replace(query.rules, max_wait=waits))
+            objective, cost = "any", math.inf if cost else -FAR
+        bound[query.target] = min(cost, FAR)
+        return Assertion(query, "any" if cost == math.inf else objective, bound)
+
+    def certificate(self, outcome: Outcome, limits: Limits) -> Certificate:
+        """For an outcome that is settled."""
+        is_plain_yes = self.objective == "any" and outcome.witness is not None
+        if is_plain_yes or self.query.source == self.query.target:
+            return Certificate()  # The checker of paths has said all that there is to say.
+        return certify(self.assertion(outcome.upper), outcome.engine, outcome.seconds, limits)
+
+    def certify(self, outcome: Outcome, limits: Limits) -> Certificate | None:
+        """Record in the outcome how that went. After a fault it claims no more than its path."""
+        if not outcome.settled:
+            return None
+        started, certificate = time.monotonic(), self.certificate(outcome, limits)
+        outcome.seconds += time.monotonic() - started
+        outcome.certified, outcome.reason = certificate.reason is None, certificate.reason
+        outcome.error_bound *= not outcome.certified
+        if certificate.is_fault:
+            outcome.lower, outcome.reason = -math.inf, with_saved(certificate.reason, self.entry())
+        return certificate
+
+    def answer(self, solving: SolvingKeywords, limits: Limits) -> Outcome:
+        outcome = self.solve(solving["engine"], limits)
+        if solving["certify"]:
+            self.certify(outcome, limits)
+        return outcome
+
     def result(self, outcome: Outcome) -> Result:
         return result_of(self.query.network, self.objective, outcome)
 
-    def entry(self) -> dict[str, Any]:
-        """The question as a self-contained manifest entry, with times in ticks."""
-        network, rules = self.query.network, self.query.rules
-        names = plain_names(network.labels.names)
-
-        def per_vertex(waits: Array) -> object:
-            ticks = waits.tolist()
-            return ticks[0] if len(set(ticks)) == 1 else list(zip(names, ticks, strict=True))
-
-        # A wait may round up to a tick and delta down to the tick before. Then none is allowed.
-        stuck = np.flatnonzero(np.broadcast_to(rules.min_wait > rules.max_wait, len(names)))
-        avoid = rules.avoid | set(stuck.tolist()) - {self.query.source, self.query.target}
-        query = {
-            "source": names[self.query.source],
-            "target": names[self.query.target],
-            "delta": per_vertex(rules.max_wait),
-            "strict": rules.strict,
-            "max_hops": rules.max_hops,
-            "start": rules.start or None,
-            "end": rules.end if rules.end < MAX_SPAN else None,
-            "avoid": [names[vertex] for vertex in sorted(avoid)],
-            "objective": self.objective,
-        }
-        if rules.min_wait.any():
-            query["min_wait"] = per_vertex(np.minimum(rules.min_wait, rules.max_wait))
-        if rules.depart_by < MAX_SPAN:
-            query["depart_by"] = rules.depart_by
-        if rules.arrive_from:
-            query["arrive_from"] = rules.arrive_from
-        return {"problem": self.problem, **network.in_ticks(), "query": query}
+    def entry(self) -> Entry:
+        return entry_of(self.problem, self.query, objective=self.objective)
 
 
 def path_question(
@@ -153,6 +169,12 @@ def path_question(
 ) -> PathQuestion:
     objective = require_objective(filled(QueryKeywords, keywords)["objective"])
     return PathQuestion(make_query(graph, source, target, delta, keywords), objective)
+
+
+def least_delta_question(
+    graph: TemporalGraph, source: Vertex, target: Vertex, **keywords: object
+) -> PathQuestion:
+    return PathQuestion(make_query(graph, source, target, math.inf, keywords), LEAST_DELTA)
 
 
 def stated_question(graph: TemporalGraph, query: Mapping[str, Any]) -> PathQuestion:
@@ -182,6 +204,6 @@ def find_path(
     >>> print(find_path(graph, "s", "z", delta=0).status)
     no
     """
-    limits, engine = limits_of(keywords), filled(SolvingKeywords, keywords)["engine"]
+    limits = limits_of(keywords)
     question = path_question(graph, source, target, delta, **keywords)
-    return question.result(question.solve(engine, limits))
+    return question.result(question.answer(filled(SolvingKeywords, keywords), limits))

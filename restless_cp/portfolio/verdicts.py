@@ -1,24 +1,22 @@
 """Racing the engines on one question, and the verdict on what they say."""
 
-import hashlib
-import tempfile
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
+from typing import Any
 
-from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
+from restless_cp.engines.certifying import Certificate
 from restless_cp.engines.table import FAMILIES, engine_names, family_of, find_engine
 from restless_cp.errors import InputError
 from restless_cp.labels import as_collection
-from restless_cp.results import Report, Status, Verdict
-from restless_cp.runtime.limits import Limits
+from restless_cp.portfolio.contests import Answer, Contest
+from restless_cp.results import NOT_STARTED, Report, Status, Verdict
+from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.runtime.race import Race
-from restless_cp.saving import documents
-from restless_cp.saving.files import File
-from restless_cp.saving.manifest import Entry, Question, save_manifest
+from restless_cp.storage.files import File
+from restless_cp.storage.manifests import save_disagreement
 
+_CERTIFIER = "the certifier"
 _HEAD_START = 3.0
 """How long each engine of a family has before the next one joins it."""
 
@@ -30,71 +28,74 @@ def chosen_engines(problem: str, engines: Iterable[str] | None) -> list[str]:
     return list(dict.fromkeys(find_engine(problem, name).name for name in names))
 
 
-def contradict(outcomes: Collection[Outcome]) -> bool:
-    """Whether a witness was rejected, or one engine beat what another proved."""
-    rejected = any((outcome.reason or "").startswith(INVALID_WITNESS) for outcome in outcomes)
-    return rejected or max(o.lower for o in outcomes) > min(o.upper for o in outcomes)
-
-
-def _decided_families(outcomes: Iterable[Outcome]) -> set[str | None]:
-    return {family_of(outcome.engine) for outcome in outcomes if outcome.settled}
-
-
-def save_disagreement(entry: Entry, folder: File | None) -> Path | None:
-    """Save a manifest of one entry. It is worth keeping anywhere that can be written."""
-    name = f"disagreement-{hashlib.sha256(documents.dumps(entry).encode()).hexdigest()[:10]}.json"
-    for place in (*([] if folder is None else [folder]), tempfile.gettempdir()):
-        with suppress(InputError, OSError):
-            Path(place).mkdir(parents=True, exist_ok=True)
-            save_manifest(Path(place, name), [entry])
-            return Path(place, name)
-    return None
+@dataclass(frozen=True)
+class Options:
+    engines: Iterable[str] | None = None
+    wait_for_all: bool = False
+    save_to: File | None = None
+    certify: bool = True
 
 
 def _race(
-    question: Question, names: Sequence[str], limits: Limits, stagger: bool, wait_for_all: bool
-) -> list[Outcome]:
-    outcomes: dict[str, Outcome] = {}
+    contest: Contest[Answer], names: list[str], limits: Limits, options: Options
+) -> tuple[list[Answer], Certificate | None]:
+    """The first answer that is settled is certified while the other engines go on."""
+    answers: dict[str, Answer] = {}
+    certificate, decided = None, set[str | None]()
+    stagger = options.engines is None and not options.wait_for_all
+
+    def run(name: str, share: Limits) -> Answer:
+        try:
+            share.check()
+        except Halt as halt:
+            return contest.unanswered(name, f"{halt}, so {NOT_STARTED}")
+        return contest.solve(name, share)
+
     share = replace(limits, isolated=True, threads=max(limits.threads // len(FAMILIES), 1))
-    with Race[Outcome](share) as race:
+    with Race[Any](share) as race:
         for index, name in enumerate(names):
             ahead = sum(family_of(other) == family_of(name) for other in names[:index])
-            race.add(name, partial(question.solve, name), _HEAD_START * ahead * stagger)
-        for name, outcome in race:
-            outcomes[name] = outcome
-            decided = _decided_families(outcomes.values())
-            if not wait_for_all and (stagger or decided.issuperset(FAMILIES)):
-                for other in names:
-                    if family_of(other) in decided:
-                        race.cancel(other)
-    return [outcomes[name] for name in names]
+            race.add(name, partial(run, name), _HEAD_START * ahead * stagger)
+        for name, answer in race:
+            if name == _CERTIFIER:
+                certificate = answer
+                continue
+            answers[name] = answer
+            if contest.is_settled(answer):
+                if options.certify and not decided:
+                    race.add(_CERTIFIER, partial(contest.certificate, name, answer))
+                decided.add(family_of(name))
+            if not options.wait_for_all and (stagger or decided.issuperset(FAMILIES)):
+                for other in (other for other in names if family_of(other) in decided):
+                    race.cancel(other)
+    return [answers[name] for name in names], certificate
 
 
-def run_portfolio(
-    question: Question,
-    engines: Iterable[str] | None,
-    limits: Limits,
-    wait_for_all: bool,
-    save_to: File | None,
-) -> Report:
+def run_portfolio(contest: Contest[Answer], limits: Limits, options: Options) -> Report:
     """Engines that were asked for by name all start at once. Otherwise they join one by one."""
-    names = chosen_engines(question.problem, engines)
-    outcomes = _race(question, names, limits, engines is None and not wait_for_all, wait_for_all)
-    results = tuple(question.result(outcome) for outcome in outcomes)
-    families = tuple(family_of(name) or "" for name in names)
-    statuses = {outcome.status for outcome in outcomes}
-    if contradict(outcomes):
-        saved = save_disagreement(
-            question.entry() | {"engines": names, "seed": limits.seed}, save_to
-        )
-        return Report(
-            Verdict.DISAGREED,
-            Status.YES if Status.YES in statuses else Status.UNKNOWN,
-            results,
-            saved,
-            families,
-        )
-    verdict = (Verdict.UNDECIDED, Verdict.UNCONFIRMED, Verdict.AGREED)[
-        len(_decided_families(outcomes))
-    ]
-    return Report(verdict, next(s for s in Status if s in statuses), results, None, families)
+    names = chosen_engines(contest.problem, options.engines)
+    answers, certificate = _race(contest, names, limits, options)
+    families, statuses = (
+        tuple(family_of(name) or "" for name in names),
+        set(map(contest.status, answers)),
+    )
+    decided = {f for f, answer in zip(families, answers, strict=True) if contest.is_settled(answer)}
+    verdict, saved = (Verdict.UNDECIDED, Verdict.UNCONFIRMED, Verdict.AGREED)[len(decided)], None
+    if contest.contradict(answers) or (certificate and certificate.is_fault):
+        entry = contest.entry() | {"engines": names, "seed": limits.seed}
+        verdict, saved = Verdict.DISAGREED, save_disagreement(entry, options.save_to)
+        statuses = statuses - {Status.NO} | {Status.UNKNOWN}
+    certified = bool(certificate and not certificate.reason) and verdict is not Verdict.DISAGREED
+    results, status = (
+        contest.results(names, answers, certified),
+        next(s for s in Status if s in statuses),
+    )
+    return Report(
+        verdict,
+        status,
+        results,
+        saved,
+        families,
+        certified,
+        certificate.reason if certificate else None,
+    )

@@ -9,9 +9,10 @@ import numpy as np
 from fpt.core.costs import NEVER, OBJECTIVES, Goal, Progress
 from fpt.core.types import Array
 from restless_cp.checkers.paths import check_arcs, check_forest
+from restless_cp.checkers.refutations.checker import Step
 from restless_cp.engines.auto import decider
 from restless_cp.engines.outcome import INVALID_WITNESS
-from restless_cp.engines.sweeps import Sweeps
+from restless_cp.engines.sweeps import Sweeps, view_of
 from restless_cp.network import Network
 from restless_cp.query import Query, Rules
 from restless_cp.reachability.settling import Verdict, settle
@@ -40,6 +41,8 @@ class Findings:
     reason: str | None = None
     error_bound: float = 0.0
     seconds: float = 0.0
+    certified: bool = False
+    refutation: list[Step] | None = None  # Only if it is to be saved.
 
 
 def findings_of(source: int, tally: Tally, verdict: Verdict, names: Array) -> Findings:
@@ -113,6 +116,24 @@ class Explorer:
             vertices := self._ends_of_checked(query, arcs, parent, ends, moments=moments)
         ).argsort()
         return Witnesses(arcs, parent, vertices[order], ends[order], moments)
+
+    def _in_graph(self, query: Query, arcs: Array, ticks: Array) -> tuple[Array, Array | None]:
+        """From the explorer's own direction of time. Only lasting contacts need their ticks."""
+        if (origin := view_of(query, self.backward).origin) is not None:
+            arcs, ticks = origin[arcs], self.network.last_tick - ticks
+        return arcs, None if self.network.until is None else ticks
+
+    def check_in_view(self, query: Query, far: int, path: list[int], ticks: list[int]) -> Check:
+        arcs, moments = self._in_graph(query, np.array(path), np.array(ticks))
+        return self.check_one(
+            query, far, arcs.tolist(), None if moments is None else moments.tolist()
+        )
+
+    def witnesses_in_view(self, query: Query, paths: Progress) -> Witnesses:
+        if paths.moments is None:
+            return _NO_PATHS
+        arcs, moments = self._in_graph(query, paths.arc, paths.moments)
+        return self.witnesses(query, paths._replace(arc=arcs, moments=moments))
 
     def take_census(self, sources: list[int], rules: Rules, limits: Limits) -> list[Findings]:
         """The findings of those sources that walks settle quickly, all in one go."""

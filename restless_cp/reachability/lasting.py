@@ -71,6 +71,32 @@ def _least_costs(walker: "Walker", walks: "Spread", objective: int, upper: Array
     return lower
 
 
+def exact_task(cone: Task, tally: Tally, limits: Limits, _stop: Array) -> Task:
+    """The lasting contacts at the moments that matter for any target. Raises `TooLarge`."""
+    (objective, since), most = tally.goal, min(_SHARED_MOMENTS, most_arcs(limits))
+    late = objective in (LATEST, FASTEST)
+    return cone.then(
+        exact_moments(cone.instance, most, arrive_from=since, late_starts=late, check=limits.check)
+    )
+
+
+def settle_at_moments(
+    engine: str, exact: Task, check: Checker, tally: Tally, limits: Limits
+) -> Verdict:
+    """For an ordinary task whose origins are the tally's arcs."""
+    inner = Tally(exact.instance, tally.goal)
+    inner.lower, inner.upper = tally.lower.copy(), tally.upper.copy()
+
+    def check_inner(vertex: int, arcs: list[int], moments: list[int]) -> Check:
+        return check(vertex, exact.in_graph(arcs), moments)
+
+    verdict, paths = settle(engine, check_inner, inner, limits), inner.paths()
+    tally.hear(
+        paths._replace(arc=exact.origins(paths.arc), moments=exact.instance.depart[paths.arc])
+    )
+    return verdict
+
+
 class LastingExplorer(Explorer):
     def _survey(self, query: Query, known: Progress | None, stop: Array) -> _Survey:
         from restless_cp.engines.lasting.walks import Walker
@@ -100,28 +126,6 @@ class LastingExplorer(Explorer):
         first = np.full(len(tally.upper), tally.goal.arrive_from)
         last = np.where(tally.lower < tally.upper, last, -1)
         return leading_to(walker.cut(walks), first, last, walker.undirected, stop)
-
-    def _exact(self, cone: Spells, tally: Tally, limits: Limits, _stop: Array) -> Task:
-        most, late = min(_SHARED_MOMENTS, most_arcs(limits)), self.objective in (LATEST, FASTEST)
-        since = tally.goal.arrive_from
-        return cone.then(
-            exact_moments(
-                cone.instance, most, arrive_from=since, late_starts=late, check=limits.check
-            )
-        )
-
-    def _all_at_once(self, exact: Task, check: Checker, tally: Tally, limits: Limits) -> Verdict:
-        inner = Tally(exact.instance, tally.goal)
-        inner.lower, inner.upper = tally.lower.copy(), tally.upper.copy()
-
-        def check_inner(vertex: int, arcs: list[int], moments: list[int]) -> Check:
-            return check(vertex, exact.in_graph(arcs), moments)
-
-        verdict, paths = settle(self.engine, check_inner, inner, limits), inner.paths()
-        tally.hear(
-            paths._replace(arc=exact.origins(paths.arc), moments=exact.instance.depart[paths.arc])
-        )
-        return verdict
 
     def _follow_up(self, survey: _Survey, outcome: Outcome, stop: Array) -> None:
         """A path leads on to later vertices, and a vertex with none is on the way to no other."""
@@ -161,10 +165,10 @@ class LastingExplorer(Explorer):
     def _settle_rest(self, survey: _Survey, check: Checker, limits: Limits) -> Verdict:
         cone = on_time(partial(self._cone, survey), limits)
         try:
-            exact = on_time(partial(self._exact, cone, survey.tally, limits), limits)
+            exact = on_time(partial(exact_task, cone, survey.tally, limits), limits)
         except Halt:
             return self._one_by_one(survey, cone, check, limits)
-        return self._all_at_once(exact, check, survey.tally, limits)
+        return settle_at_moments(self.engine, exact, check, survey.tally, limits)
 
     def explore(
         self, source: int, rules: Rules, limits: Limits, known: Progress | None = None
@@ -174,34 +178,13 @@ class LastingExplorer(Explorer):
             survey = on_time(partial(self._survey, query, known), limits)
         except Halt as halt:
             return self.nothing_known(source, halt), known
-        origin, last, tally = (
-            view_of(query, self.backward).origin,
-            self.network.last_tick,
-            survey.tally,
-        )
-
-        def in_graph(arcs: Array, moments: Array) -> tuple[Array, Array]:
-            return (arcs, moments) if origin is None else (origin[arcs], last - moments)
-
-        def check(vertex: int, path: list[int], ticks: list[int]) -> Check:
-            arcs, moments = in_graph(np.array(path), np.array(ticks))
-            return self.check_one(query, vertex, arcs.tolist(), moments.tolist())
-
+        tally, check = survey.tally, partial(self.check_in_view, query)
         try:
-            verdict = (
-                self._settle_rest(survey, check, limits)
-                if len(tally.open_vertices())
-                else (None, 0.0)
-            )
+            verdict = (None, 0.0) if tally.is_settled else self._settle_rest(survey, check, limits)
         except Halt as halt:
             verdict = str(halt), 0.0
-        findings, paths = (
-            findings_of(source, tally, verdict, np.arange(len(tally.upper))),
-            tally.paths(),
-        )
-        if paths.moments is not None:
-            arcs, moments = in_graph(paths.arc, paths.moments)
-            findings.witnesses = self.witnesses(query, paths._replace(arc=arcs, moments=moments))
+        findings = findings_of(source, tally, verdict, np.arange(len(tally.upper)))
+        findings.witnesses = self.witnesses_in_view(query, paths := tally.paths())
         by_walks = np.flatnonzero((survey.walks.cost < NEVER) | (tally.upper < NEVER))
         findings.by_walks, findings.seconds = (
             by_walks[by_walks != source],

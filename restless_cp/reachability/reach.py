@@ -1,21 +1,21 @@
 """Reach from one source, from several, or from all."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from fpt.core.costs import FASTEST, LATEST
 from restless_cp.engines.table import stays_in_process
-from restless_cp.errors import InputError
+from restless_cp.errors import whole_number
 from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.keywords import (
     Delta,
     Duration,
-    LimitKeywords,
     PathKeywords,
+    SolvingKeywords,
     Vertex,
     Vertices,
     filled,
@@ -24,11 +24,12 @@ from restless_cp.keywords import (
 from restless_cp.labels import as_collection
 from restless_cp.paths.deltas import ascending_deltas
 from restless_cp.paths.objectives import require_objective
-from restless_cp.query import Rules, make_rules
+from restless_cp.query import Query, Rules, make_rules
 from restless_cp.reachability.explorer import Explorer, Findings
 from restless_cp.reachability.lasting import make_explorer
+from restless_cp.reachability.questions import ReachQuestion, reach_question
 from restless_cp.reachability.results import Reach, ReachTable
-from restless_cp.runtime.limits import Cancel, Halt, limits_of
+from restless_cp.runtime.limits import Cancel, Halt, core_count, limits_of
 from restless_cp.runtime.parallel import Cluster, run_jobs
 from restless_cp.runtime.progress import with_progress
 
@@ -39,12 +40,23 @@ _WORTH_A_CENSUS, _CENSUS_SIZE = 500, 1000
 class _Setting:
     explorer: Explorer
     rules: list[Rules]  # One per delta, ascending.
-    limits: LimitKeywords
+    given: SolvingKeywords
+    objective: str
+    keeps_refutations: bool
+    threads: int  # Each source's share of the cores.
+
+
+class Spread(NamedTuple):
+    """Where the sources are explored, and whether that is shown."""
+
+    jobs: int | None = None
+    client: Cluster = None
+    progress: bool = True
 
 
 def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
     """Paths carry over to larger deltas, and what is out of reach carries over to smaller ones."""
-    limits = limits_of(setting.limits, cancel)
+    limits = replace(limits_of(setting.given, cancel), threads=setting.threads)
     found, known = [], None
     for index, rules in enumerate(setting.rules):
         left = len(setting.rules) - index
@@ -57,6 +69,12 @@ def _explore(setting: _Setting, source: int, cancel: Cancel) -> list[Findings]:
             smaller.undecided = [vertex for vertex in smaller.undecided if vertex in possible]
             smaller.error_bound += larger.error_bound
             smaller.reason = smaller.reason if smaller.undecided or smaller.unproven else None
+    for findings, rules in (
+        zip(found, setting.rules, strict=True) if setting.given["certify"] else ()
+    ):
+        query, explorer = Query(setting.explorer.network, rules, source), setting.explorer
+        question = ReachQuestion(query, setting.objective, explorer.backward)
+        question.certify(findings, explorer.engine, limits, setting.keeps_refutations)
     return found
 
 
@@ -66,13 +84,13 @@ def _take_census(setting: _Setting, sources: list[int]) -> dict[int, list[Findin
         LATEST,
         FASTEST,
     )
-    if len(sources) < _WORTH_A_CENSUS or not is_served:
+    if len(sources) < _WORTH_A_CENSUS or not is_served or setting.given["certify"]:
         return {}
     found = defaultdict(list)
     with suppress(Halt):  # The jobs will say why.
         for start in range(0, len(sources), _CENSUS_SIZE):
             for rules in setting.rules:
-                some, limits = sources[start : start + _CENSUS_SIZE], limits_of(setting.limits)
+                some, limits = sources[start : start + _CENSUS_SIZE], limits_of(setting.given)
                 for findings in setting.explorer.take_census(some, rules, limits):
                     found[findings.source].append(findings)
     return {source: each for source, each in found.items() if len(each) == len(setting.rules)}
@@ -95,14 +113,14 @@ def reach(
     >>> sorted(reach(graph, "s", delta=1).reached)
     ['a', 'b']
     """
-    if source is None or isinstance(source, list | set) or isinstance(delta, list):
-        raise InputError("reach() takes one source and one delta; for several, use reach_many()")
-    limits, given, network = limits_of(keywords), filled(PathKeywords, keywords), network_of(graph)
-    vertex, objective = network.labels.number(source, "source"), given["objective"]
-    rules = make_rules(network, delta, given, (vertex,))
-    explorer = make_explorer(network, backward, require_objective(objective), given["engine"])
-    findings, _ = explorer.explore(vertex, rules, limits)
-    return Reach(graph, findings, delta, backward, objective)
+    limits, given = limits_of(keywords), filled(PathKeywords, keywords)
+    question = reach_question(graph, backward, source=source, delta=delta, **given)
+    query, engine = question.query, given["engine"]
+    explorer = make_explorer(query.network, backward, question.objective, engine)
+    findings, _ = explorer.explore(query.source, query.rules, limits)
+    if given["certify"]:
+        question.certify(findings, engine, limits)
+    return Reach(graph, findings, delta, backward, question.objective, engine)
 
 
 @spelled_out
@@ -125,39 +143,47 @@ def reach_many(
     >>> [len(found.reached) for found in reach_many(graph, ["s"], delta=[1, 8])]
     [1, 2]
     """
+    return reach_table(graph, sources, delta, backward, Spread(jobs, client, progress), keywords)
+
+
+def reach_table(
+    graph: TemporalGraph,
+    sources: Vertices,
+    delta: Delta | Sequence[Duration],
+    backward: bool,
+    spread: Spread,
+    keywords: Mapping[str, object],
+    keep_refutations: bool = False,
+) -> ReachTable:
     limits_of(given := filled(PathKeywords, keywords))
-    network, objective = network_of(graph), given["objective"]
-    labels = network.labels
-    chosen = (
-        range(len(labels))
-        if sources is None
-        else (labels.number(s, "source") for s in as_collection(sources))
-    )
+    network, objective = network_of(graph), require_objective(given["objective"])
+    chosen: Iterable[int] = range(len(network.labels))
+    if sources is not None:
+        chosen = (network.labels.number(source, "source") for source in as_collection(sources))
     vertices = list(dict.fromkeys(chosen))
-    deltas: list[Any] = (
-        ascending_deltas(graph, delta) if isinstance(delta, list | tuple | range) else [delta]
-    )
+    is_list = isinstance(delta, list | tuple | range)
+    deltas: list[Any] = ascending_deltas(graph, delta) if is_list else [delta]  # type: ignore[arg-type]
     ends = tuple(vertices) if len(vertices) == 1 else ()
-    explorer = make_explorer(
-        network,
-        backward,
-        require_objective(objective),
-        given["engine"],
-    )
+    jobs = core_count() if spread.jobs is None else whole_number(spread.jobs, "jobs", least=1)
     setting = _Setting(
-        explorer,
-        [make_rules(network, d, given, ends) for d in deltas],
-        filled(LimitKeywords, given),
+        make_explorer(network, backward, objective, given["engine"]),
+        [make_rules(network, each, given, ends) for each in deltas],
+        filled(SolvingKeywords, given),
+        objective,
+        keep_refutations,
+        max(core_count() // max(min(jobs, len(vertices)), 1), 1),
     )
-    found = _take_census(setting, vertices) if client is None else {}
+    found = _take_census(setting, vertices) if spread.client is None else {}
     left = [vertex for vertex in vertices if vertex not in found and deltas]
-    explored = run_jobs(_explore, setting, left, jobs, client, stays_in_process(given))
-    for each in with_progress(explored, len(left), "source", progress):
+    explored = run_jobs(
+        _explore, setting, left, spread.jobs, spread.client, stays_in_process(given)
+    )
+    for each in with_progress(explored, len(left), "source", spread.progress):
         found[each[0].source] = each
     return ReachTable(
         [
-            Reach(graph, findings, d, backward, objective)
+            Reach(graph, findings, each, backward, objective, given["engine"])
             for vertex in vertices
-            for findings, d in zip(found.get(vertex, ()), deltas, strict=True)
+            for findings, each in zip(found.get(vertex, ()), deltas, strict=True)
         ]
     )

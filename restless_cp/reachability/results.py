@@ -67,10 +67,19 @@ class Reach:
     `reached` maps each vertex to its path, which always runs forwards in time. `walk_only` holds
     the vertices that restless walks reach and paths do not. At the time limit, `undecided` holds
     those left open, and `unproven` those whose path may not be the best; `reason` says why.
+    `certified` says that a checker has confirmed that no other vertex, and no better path, exists.
     """
 
+    certified, engine = False, "auto"  # For those that the first release pickled.
+
     def __init__(
-        self, graph: TemporalGraph, findings: Findings, delta: Any, backward: bool, objective: str
+        self,
+        graph: TemporalGraph,
+        findings: Findings,
+        delta: Any,
+        backward: bool,
+        objective: str,
+        engine: str,
     ) -> None:
         self._graph, self._findings = graph, findings
         self.source = network_of(graph).labels.name(findings.source)
@@ -79,7 +88,7 @@ class Reach:
         self.undecided = self._names(findings.undecided)
         self.unproven = self._names(findings.unproven)
         self.reason, self.error_bound = findings.reason, findings.error_bound
-        self.seconds = findings.seconds
+        self.seconds, self.certified, self.engine = findings.seconds, findings.certified, engine
 
     def _names(self, vertices: list[int]) -> frozenset[Any]:
         if not vertices:
@@ -144,8 +153,12 @@ class ReachTable(Sequence[Reach]):
         return table_text(self, display.SHOWN_IN_REPL)
 
 
+def findings_in(found: Reach) -> Findings:
+    return found._findings  # noqa: SLF001  The library's one way to the inside of a result.
+
+
 def size_row(found: Reach) -> tuple[Any, ...]:
-    findings, reached = found._findings, len(found.reached)  # noqa: SLF001  It spares the labels.
+    findings, reached = findings_in(found), len(found.reached)
     walk_only = len(found.walk_only) if found.undecided else len(findings.by_walks) - reached
     delta = "per vertex" if hasattr(found.delta, "items") else found.delta
     return found.source, delta, reached, walk_only, len(found.undecided)
@@ -177,6 +190,7 @@ def reach_text(found: Reach, most: int | None) -> str:
     count = display.counted(len(found.reached), "vertex", "vertices")
     source = quoted(found.source)
     lines = [f"{count} can reach {source}" if found.backward else f"{source} reaches {count}"]
+    lines[0] += ", certified" * found.certified
     rows = [
         (row[2], *row[4:7], row[8])
         for row in islice(reach_rows(found), min(len(found.reached), most or len(found.reached)))
@@ -201,4 +215,6 @@ def reach_text(found: Reach, most: int | None) -> str:
 def table_text(table: ReachTable, most: int | None) -> str:
     rows = [size_row(found) for found in table[:most]]
     text = display.table(SIZE_COLUMNS, rows)
+    if certified := sum(found.certified for found in table):
+        text += f"\n{certified:,} of {len(table):,} certified"
     return text + (f"\n... {len(table) - len(rows):,} more" if len(rows) < len(table) else "")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from fpt.core.costs import FASTEST, LATEST, NEVER, OBJECTIVES
@@ -21,7 +22,7 @@ from restless_cp.runtime.race import Race
 
 _FIRST_TURN, _GROWTH = 0.03, 5
 _FIRST_TURN_IN_A_WORKER = 3.0  # A worker that overruns is killed, and the next one has to start.
-_LONGER_HEAD_START = 4
+_LONGER_HEAD_START, _WITH_NO_SPARE_CORE = 4, 4
 
 Checker = Callable[[int, list[int], list[int]], Check]
 """Takes a target, arcs and their departures."""
@@ -103,7 +104,8 @@ def _auto(check: Checker, tally: Tally, limits: Limits) -> Verdict:
     verdicts = {}
     with Race[Verdict](limits) as race:
         race.add("search", search)
-        race.add("others", others, _LONGER_HEAD_START * head_start(tally.instance))
+        patience = _LONGER_HEAD_START * (1 if limits.threads > 1 else _WITH_NO_SPARE_CORE)
+        race.add("others", others, patience * head_start(tally.instance))
         for name, verdict in race:
             verdicts[name] = verdict
             if tally.is_settled:
@@ -116,6 +118,8 @@ def settle(engine: str, check: Checker, tally: Tally, limits: Limits) -> Verdict
         if engine in ("auto", "search") and is_brief(tally.instance, limits):
             briefly = partial(all_targets.search, briefly=True)
             return None, call_here(briefly, tally.posed(), limits, tally.hear)
+    if engine == "sat":
+        return _all_at_once(all_targets.sat, tally, replace(limits, isolated=True))
     if engine == "auto":
         return _auto(check, tally, limits)
     if engine == "search" or (engine == "sieve" and tally.goal.objective not in (LATEST, FASTEST)):

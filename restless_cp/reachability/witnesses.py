@@ -26,3 +26,11 @@ class Witnesses:
             nodes.append(node)
             node = self.parent.item(node)
         return nodes[::-1]
+
+    def spans(self) -> tuple[Array, Array]:
+        """For each path, its hops and its first node."""
+        root = np.where(self.parent < 0, np.arange(len(self.parent)), self.parent)
+        above = (self.parent >= 0).astype(np.int64)
+        while above[root].any():
+            above, root = above + above[root], root[root]
+        return above[self.ends] + 1, root[self.ends]

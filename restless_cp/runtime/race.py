@@ -3,6 +3,7 @@
 import queue
 import threading
 import time
+from bisect import insort
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from types import TracebackType
@@ -29,11 +30,13 @@ class Race(Generic[Answer]):
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._lanes: list[_Lane[Answer]] = []
+        self._waiting: list[_Lane[Answer]] = []
         self._finished: queue.SimpleQueue[tuple[str, Answer] | BaseException] = queue.SimpleQueue()
 
     def add(self, name: str, run: Callable[[Limits], Answer], delay: float = 0) -> None:
         """The lane starts after the delay, or sooner if nothing else is running."""
-        self._lanes.append(_Lane(name, run, time.monotonic() + delay))
+        self._lanes.append(lane := _Lane(name, run, time.monotonic() + delay))
+        insort(self._waiting, lane, key=lambda each: each.due)
 
     def cancel(self, name: str) -> None:
         for lane in self._lanes:
@@ -48,7 +51,7 @@ class Race(Generic[Answer]):
             self._finished.put(error)
 
     def __iter__(self) -> Iterator[tuple[str, Answer]]:
-        waiting, running = sorted(self._lanes, key=lambda lane: lane.due), 0
+        waiting, running = self._waiting, 0
         while waiting or running:
             if waiting and (not running or waiting[0].due <= time.monotonic()):
                 lane = waiting.pop(0)

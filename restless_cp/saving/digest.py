@@ -5,8 +5,8 @@ import hashlib
 import numpy as np
 
 from restless_cp.graph import TemporalGraph, network_of
-from restless_cp.saving.documents import dumps
 from restless_cp.static import EdgeGraph, static_graph
+from restless_cp.storage.documents import dumps
 
 
 def graph_digest(graph: "TemporalGraph | EdgeGraph") -> str:

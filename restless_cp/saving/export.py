@@ -10,8 +10,8 @@ from restless_cp.errors import InputError
 from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
 from restless_cp.imports.shadowing import require_own
 from restless_cp.paths.solve import PathQuestion
-from restless_cp.saving.documents import dumps
 from restless_cp.saving.manifest import Question
+from restless_cp.storage.documents import dumps
 
 FORMATS = ("dimacs", "wcnf", "cpsat")
 

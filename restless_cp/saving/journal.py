@@ -8,7 +8,7 @@ from typing import Any
 from restless_cp.errors import InputError, printable
 from restless_cp.paths.batches import Row
 from restless_cp.results import BatchAnswer
-from restless_cp.saving import documents
+from restless_cp.storage import documents
 
 
 def row_keys(context: object, rows: list[Row]) -> list[str]:

@@ -4,22 +4,28 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from restless_cp.engines.table import PROBLEMS
 from restless_cp.errors import InputError, printable, quoted
 from restless_cp.feedback.questions import FeedbackQuestion, SubsetQuestion, TimedQuestion
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import QUERY_FIELDS
-from restless_cp.paths.solve import PathQuestion, stated_question
+from restless_cp.paths.objectives import LEAST_DELTA
+from restless_cp.paths.solve import PathQuestion, least_delta_question, stated_question
+from restless_cp.reachability.questions import ReachQuestion, reach_question
 from restless_cp.readers.public import read, read_edges
-from restless_cp.saving import documents
-from restless_cp.saving.documents import DIALECT_KEYWORDS, READ_KEYWORDS, label
-from restless_cp.saving.files import File
 from restless_cp.static import static_graph
+from restless_cp.storage import documents
+from restless_cp.storage.documents import DIALECT_KEYWORDS, READ_KEYWORDS, label
+from restless_cp.storage.files import File
+from restless_cp.storage.manifests import Entry
 
-Question = PathQuestion | FeedbackQuestion
-Entry = dict[str, Any]
+Question = PathQuestion | ReachQuestion | FeedbackQuestion
 
-QUERY_KEYWORDS = {"path": set(QUERY_FIELDS), "tfvs": set(), "sfvs": {"terminals", "undeletable"}}
+QUERY_KEYWORDS = {
+    "path": set(QUERY_FIELDS),
+    "reach": {*QUERY_FIELDS, "backward"} - {"target"},
+    "tfvs": set(),
+    "sfvs": {"terminals", "undeletable"},
+}
 
 
 def make_question(problem: str, graph: Any, query: Mapping[str, Any]) -> Question:
@@ -27,12 +33,18 @@ def make_question(problem: str, graph: Any, query: Mapping[str, Any]) -> Questio
         return TimedQuestion(graph)
     if problem == "sfvs":
         return SubsetQuestion(static_graph(graph, **query))
+    if problem == "reach":
+        return reach_question(graph, **query)
+    if query.get("objective") == LEAST_DELTA and {"source", "target"} <= query.keys():
+        return least_delta_question(graph, **query)
     return stated_question(graph, query)
 
 
 def problem_of(entry: Entry) -> str:
-    if (problem := entry.get("problem", "path")) not in PROBLEMS:
-        raise InputError(f"the problem must be path, tfvs or sfvs, but it is {quoted(problem)}")
+    if (problem := entry.get("problem", "path")) not in tuple(QUERY_KEYWORDS):
+        raise InputError(
+            f"the problem must be path, reach, tfvs or sfvs, but it is {quoted(problem)}"
+        )
     return problem
 
 
@@ -92,7 +104,3 @@ def load_manifest(place: File) -> tuple[list[Entry], Path]:
     return [
         {"name": f"entry {number}"} | entry for number, entry in enumerate(entries, 1)
     ], file.parent
-
-
-def save_manifest(file: File, entries: list[Entry]) -> None:
-    documents.save(file, "manifest", {"entries": entries}, any(map(documents.is_wider, entries)))

@@ -12,14 +12,22 @@ import numpy as np
 from restless_cp.display import in_order
 from restless_cp.errors import InputError, printable, quoted
 from restless_cp.keywords import WAIT_KEYWORDS
-from restless_cp.saving.files import File, write_text
+from restless_cp.storage.files import File, write_text
 from restless_cp.time.values import as_decimal, exact, is_infinite
 from restless_cp.waits import per_vertex
 
 VERSIONS = {"manifest": 2, "answer": 2, "batch": 1}
 """The newest version of each saved format. Every older one must stay readable."""
 
-_SINCE_VERSION_2 = {"min_wait", "depart_by", "arrive_from", "intervals", "lasting", "half_open"}
+_SINCE_VERSION_2 = {
+    "min_wait",
+    "depart_by",
+    "arrive_from",
+    "intervals",
+    "lasting",
+    "half_open",
+    "refutation",
+}
 DIALECT_KEYWORDS = ("columns", "delimiter", "encoding", "comments", "sheet")
 READ_KEYWORDS = (*DIALECT_KEYWORDS, "directed", "time_unit", "date_order", "decimal", "half_open")
 
@@ -59,7 +67,11 @@ def is_wider(entry: Mapping[str, Any]) -> bool:
     """Whether a manifest's entry or an answer uses something that version 1 lacks."""
     about = entry.get("graph", entry)
     keys = {*entry, *about, *about.get("read", ()), *entry.get("query", ())}
-    return bool(keys & _SINCE_VERSION_2)
+    is_new = (
+        entry.get("problem") == "reach"
+        or entry.get("query", {}).get("objective") == "smallest_delta"
+    )
+    return is_new or bool(keys & _SINCE_VERSION_2)
 
 
 def stamp(kind: str, is_wider: bool = False) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Checking saved answers with no solver."""

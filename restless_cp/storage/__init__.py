@@ -1,0 +1,1 @@
+"""The forms in which things are written to disk."""

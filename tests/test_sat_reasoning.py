@@ -1,0 +1,53 @@
+"""What `sat` deletes before and between its solver's turns, against brute force."""
+
+import numpy as np
+import pytest
+from test_search import instances
+
+from encoders.paths import deciding
+from encoders.paths.counting import without_heavy_arcs
+from encoders.paths.necessary import without_double_needs
+from encoders.paths.probing import Prober
+from encoders.paths.pruning import prune
+from restless_cp.engines.paths import path_problem
+
+
+def probed(problem):
+    (prober := Prober(problem)).probe(1000)
+    return np.flatnonzero(prober.alive)
+
+
+def cases():
+    """Pruned problems, with the arcs of their paths. The targets are the ones reached last."""
+    for instance, paths in instances()[::2]:
+        for target in dict.fromkeys(instance.head[np.argsort(-instance.arrive)[:2]].tolist()):
+            problem, kept = prune(path_problem(instance._replace(target=target)))
+            own = [path for path in paths if instance.head[path[-1]] == target]
+            if len(kept):
+                yield problem, [tuple(np.searchsorted(kept, path).tolist()) for path in own]
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        without_double_needs,
+        lambda p: without_heavy_arcs(p, 60),
+        probed,
+        lambda p: probed(p.mirrored()),
+    ],
+)
+def test_no_arc_of_a_path_is_deleted(step):
+    deleted = 0
+    for problem, paths in cases():
+        left = set(step(problem).tolist())
+        assert {arc for path in paths for arc in path} <= left
+        deleted += len(problem.tail) - len(left)
+    assert deleted > 100
+
+
+def test_the_turns_end_with_the_right_answer(monkeypatch):
+    monkeypatch.setattr(deciding, "_EASY_ARCS", 0)
+    monkeypatch.setattr(deciding, "_CONFLICTS", 1)
+    for problem, paths in cases():
+        path = deciding.find_path(problem)
+        assert (path and tuple(path)) in (paths or [None])
