@@ -100,6 +100,8 @@ def spellings(label: object) -> list[object]:
     if isinstance(label, str):
         if re.match(PLAIN_INTEGER, label):
             return [label, int(label)]
+        if label.endswith(".0") and re.match(PLAIN_INTEGER, label[:-2]):
+            return [label, int(label[:-2]), label[:-2]]
         return [label, unicodedata.normalize("NFC", label), unicodedata.normalize("NFD", label)]
     if isinstance(label, int | np.integer) and not isinstance(label, bool):
         return [int(label), str(label)]

@@ -1,5 +1,6 @@
 """A temporal graph as the library sees it: numbered vertices, arcs and ticks."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -16,7 +17,7 @@ from restless_cp.labels import Labels, plain_names
 from restless_cp.time.clock import Clock
 from restless_cp.time.given import read_time
 from restless_cp.time.stamps import Stamps
-from restless_cp.time.values import parse_unit
+from restless_cp.time.values import Kind, parse_unit
 
 TimeUnit = str | timedelta | None
 
@@ -76,7 +77,10 @@ class Network:
 
     def position(self, time: object, name: str = "a time") -> Fraction:
         """Where a time of the user's lies among the ticks; it may lie between two."""
-        return self.clock.position(read_time(time, name), name)
+        value = read_time(time, name)
+        if self.clock.kind is Kind.LOCAL and re.fullmatch(r"[12]\d{7}", digits := str(value)):
+            value = read_time(f"{digits[:4]}-{digits[4:6]}-{digits[6:]}", name)
+        return self.clock.position(value, name)
 
     def own_label(self, label: object, role: str = "vertex") -> Hashable:
         """The graph's own spelling of a label."""

@@ -20,7 +20,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import restless_cp as rc
-from restless_cp.readers import source
+from restless_cp.readers import archives
 
 CLEAN = "source,target,time\nZoë,NA,0\nNA,007,-3\n007,1e5,12\n"
 ROWS = [("Zoë", "NA", 0), ("NA", "007", -3), ("007", "1e5", 12)]
@@ -122,8 +122,8 @@ def test_integer_labels_and_their_lookalikes():
     assert read("u,v,t\n1157,-2,0\n").vertices == (-2, 1157)
     assert "1157" in read("u,v,t\n1157,2,0\n")
     for lookalike in ("007", "+7", "7.0", "-0"):
-        graph = read(f"u,v,t\n7,{lookalike},0\n")
-        assert (len(graph), 7 in graph) == (1, True)
+        graph = read(f"u,v,t\n7,{lookalike},0\n8,7,0\n")
+        assert (len(graph), 7 in graph) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -204,14 +204,13 @@ def test_a_date_and_its_time_of_day_stay_together(text):
     [
         ("", "no contacts"),
         ("source,target,time\n", "no contacts"),
-        ("1 2 1\n2 3 2\n3 4 3\n", "--columns u,v,t or --columns t,u,v"),
+        ("1 2 1\n2 3 2\n3 4 3\n", "--columns u,v,t .*\n  --columns t,u,v"),
         ("a b 5 7\nb c 6 9\n", "--columns u,v,depart,arrive"),
-        ("u,v,start,end\na,b,1,2\n", "--columns u,v,t,_ or --columns u,v,depart,arrive"),
+        ("u,v,start,end\na,b,1,2\n", "begin=start,end=end .*\n.*depart=start,arrive=end"),
         ("u,v,day,time\na,b,1,5\na,b,1,9\na,b,2,4\na,b,2,7\n", "--columns"),
         ("a,b,01/02/2024\n", "line 1.*--date-order dmy or --date-order mdy"),
         ("a,b,13/01/2024\nb,c,01/13/2024\n", "line 2.*not a date"),
-        ("u,v,day,time\na,b,1,08:00\nb,c,2,07:00\n", "only a part of the time"),
-        ("a b 2 Jan 2024 08:00\nb c 3 Jan 2024 07:00\n", "only a part of the time"),
+        ("a b 2 Jan 2024 08:00\nb c 3 Jan 2024 07:00\n", "more than one way|in doubt"),
         ("a,b," + "1" * 2**23, "longer than"),
         ("a,b,2023-02-29\n", "not a date"),
         ("a,b,2024-01-01 10:00\nb,c,2024-01-01 10:00Z\n", "line 2.*zone"),
@@ -272,7 +271,7 @@ def test_the_peers_format():
 
 
 def test_a_bomb_is_refused(monkeypatch):
-    monkeypatch.setattr(source, "ANY_RATIO_UP_TO", 10**5)
+    monkeypatch.setattr(archives, "ANY_RATIO_UP_TO", 10**5)
     for packed in (gzip.compress(b"a" * 10**7), zipped(contacts="a" * 10**7)):
         with pytest.raises(rc.InputError, match="expands past the limit"):
             read(packed)

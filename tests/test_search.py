@@ -22,6 +22,7 @@ from fpt.search.forest import path_at
 from fpt.search.narrowing import Demands
 from fpt.search.negotiation import Negotiation
 from fpt.search.probing import Prober
+from fpt.search.proof import NO_PROOF
 from fpt.search.two_way import two_way
 from restless_cp.engines.task import make_task
 from restless_cp.fuzzing.cases import draw_case
@@ -234,7 +235,7 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
     def checked_examine(self, arcs, price):
         before, done = len(self._cases), examine(self, arcs, price)
         if done and self.path is None:
-            assert set().union(*(paths_in(case) for case, _ in self._cases[before:])) == paths_in(
+            assert set().union(*(paths_in(case) for case, *_ in self._cases[before:])) == paths_in(
                 arcs
             )
             if children := self._cases[before:]:
@@ -254,7 +255,7 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
 def test_probing_from_the_targets_end():
     for instance, exists in aimed_instances():
         if len(arcs := two_way(instance).pruned(new_flag())):
-            decided, path = attempts._from_its_own_end(arcs, 10**4, new_flag())
+            decided, path = attempts._from_its_own_end(arcs, 10**4, new_flag(), NO_PROOF)
             assert (decided, path is not None) == (True, exists)
             assert path is None or tuple(path) in all_paths(instance)
 

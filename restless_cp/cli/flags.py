@@ -56,13 +56,23 @@ def add_reading(parser: Parser, temporal: bool = True) -> None:
         )
         group.add_argument("--time-unit", metavar="UNIT", help="how long a plain 1 is: s, ms, 5m")
         group.add_argument(
-            "--date-order", choices=("dmy", "mdy", "ymd"), help="for dates like 01/02/2024"
+            "--date-order",
+            choices=("dmy", "mdy", "ymd"),
+            help="for dates like 01/02/2024 or 20240201",
         )
+        group.add_argument("--day", metavar="DATE", help="the day of a GTFS timetable")
         group.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--delimiter", help="one character, tab or space")
     group.add_argument("--encoding", help="for a legacy code page: cp1251, shift_jis")
     group.add_argument("--comments", metavar="MARKS", help="what starts a comment line, or none")
     group.add_argument("--sheet", help="the sheet of a workbook")
+    group.add_argument("--member", metavar="NAME", help="the table in an archive of several")
+    group.add_argument(
+        "--drop-incomplete",
+        action="store_true",
+        default=None,
+        help="leave out the rows with an empty cell, and count them",
+    )
 
 
 def add_query(parser: Parser, ends: bool = True, objective: bool = True) -> Group:

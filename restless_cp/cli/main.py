@@ -120,7 +120,9 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return _BROKEN_PIPE
     except (InputError, OSError, ImportError) as error:
-        note(f"error: {error}")
+        first, *others = str(error).split("\n") if isinstance(error, InputError) else [error]
+        note(f"error: {first}")
+        sys.stderr.writelines(f"{printable(line)}\n" for line in others)
         return Exit.BAD_INPUT
     except (MemoryError, Halt) as error:
         note(f"unknown: {error if isinstance(error, Halt) else 'memory: an allocation failed'}")

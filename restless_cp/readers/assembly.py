@@ -107,3 +107,10 @@ def assemble(cells: Cells, roles: Collection[str], meaning: Meaning) -> tuple[Ne
     if "who" in roles:
         return network_of_stays(labels, ends[0], places, place, stamps, time_unit), notes
     return lasting_network(Parts(labels, ends[0], ends[1], stamps), directed, time_unit), notes
+
+
+def counting_days(network: Network) -> Network:
+    """Where dates are written as numbers, a bare delta counts days unless a unit is given."""
+    return replace(
+        network, clock=replace(network.clock, unit=network.clock.unit or parse_unit("d"))
+    )

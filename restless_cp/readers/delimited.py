@@ -7,8 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
+from fpt.core.types import Array
 from restless_cp.errors import InputError, quoted
 from restless_cp.imports.polars import pl
+from restless_cp.readers.archives import Content
 from restless_cp.readers.delimiters import (
     MARKERS,
     NAMES,
@@ -18,7 +22,6 @@ from restless_cp.readers.delimiters import (
     split_line,
     with_whole_stamps,
 )
-from restless_cp.readers.source import Content
 from restless_cp.readers.table import (
     HEAD_ROWS,
     Dialect,
@@ -59,6 +62,7 @@ class _Scanner:
                     open_lines.append(number)
                     yield line
 
+        csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
         padded = re.search(rb'" +[,;|\t\n]', self.content.data) and self.delimiter != " "
         reader = csv.reader(
             lines(), delimiter=self.delimiter, skipinitialspace=True, strict=not padded
@@ -83,9 +87,40 @@ def _stripped(column: pl.Series, only_spaces: bool) -> pl.Series:
     return column.str.strip_chars().replace("", None)
 
 
-def _regular_columns(scanner: _Scanner, first: Row) -> list[pl.Series] | None:
+def _without_gaps(scanner: _Scanner, first: Row) -> tuple[bytes, Array, list[Row]] | None:
+    """The text less its later comments and empty lines, the lines left, and those comments."""
+    data, marks = scanner.content.data, f"\n{scanner.markers}{scanner.delimiter}".encode()
+    codes = np.frombuffer(data, np.uint8)
+    starts = np.r_[0, np.flatnonzero(codes[:-1] == ord("\n")) + 1, len(data)]
+    suspects = np.flatnonzero(np.isin(codes[starts[:-1]], list(marks)))
+    pieces, gaps, remarks, done = [], [], [], 0
+    for index in suspects[suspects >= first.line].tolist():
+        line = data[starts[index] : starts[index + 1]].decode().strip()
+        if is_remark := line.startswith(tuple(scanner.markers)):
+            remarks.append(Row(index + 1, [line]))
+        if is_remark or not line.strip(scanner.delimiter):
+            pieces.append(data[done : starts[index]])
+            gaps.append(index + 1 - first.line)
+            done = starts[index + 1]
+    lines = np.delete(np.arange(first.line, len(starts)), gaps)
+    return (b"".join([*pieces, data[done:]]), lines, remarks) if gaps else None
+
+
+def _regular_rows(scanner: _Scanner, first: Row) -> tuple[list[pl.Series], Array | range] | None:
+    """The columns and their lines, if Polars can read them."""
+    if columns := _regular_columns(scanner, scanner.content.data, first):
+        return columns, range(first.line, first.line + len(columns[0]))
+    if (found := _without_gaps(scanner, first)) and (
+        columns := _regular_columns(scanner, found[0], first)
+    ):
+        scanner.remarks = [row for row in scanner.remarks if row.line < first.line] + found[2]
+        return columns, found[1]
+    return None
+
+
+def _regular_columns(scanner: _Scanner, data: bytes, first: Row) -> list[pl.Series] | None:
     """The columns from this row on, if every line is a plain row of the same width."""
-    data, delimiter = scanner.content.data, scanner.delimiter
+    delimiter = scanner.delimiter
     data = data.rstrip(b"\n") if data.endswith(b"\n\n") else data
     start = 0
     for _ in range(first.line - 1):
@@ -165,7 +200,9 @@ def _commented_header(scanner: _Scanner, shape: Shape, first: Row) -> list[str] 
 def read_delimited(content: Content, shape: Shape, dialect: Dialect) -> Table:
     """A table of texts from UTF-8 content."""
     delimiter = (
-        chosen_delimiter(dialect.delimiter) if dialect.delimiter else find_delimiter(content, shape)
+        chosen_delimiter(dialect.delimiter)
+        if dialect.delimiter
+        else find_delimiter(content, shape.least_columns)
     )
     if delimiter == " ":
         content = content._replace(data=single_spaced(content.data))
@@ -190,16 +227,19 @@ def read_delimited(content: Content, shape: Shape, dialect: Dialect) -> Table:
         top = top._replace(header=["", *top.header])
 
     matches = first and (top.header is None or len(top.header) == len(first.cells))
-    if first and matches and (columns := _regular_columns(scanner, first)):
-        lines = range(first.line, first.line + len(columns[0]))
-        table = Table(content.name, top.header, columns, lines, form, skipped=top.titles)
+    if first and matches and (regular := _regular_rows(scanner, first)):
+        table = Table(
+            content.name, top.header, *regular, form, skipped=top.titles, top_line=top.line
+        )
     else:
         rows = list(islice(scanner.rows(), top.size, None))
         faults = dict(_wrong_widths(scanner, rows, top.header))
+        table, width = from_rows(content.name, rows, top, form), len(top.header or ())
+        table.faults, lengths = faults, [len(row.cells) for row in rows]
         if faults and not shape.lenient:
-            raise scanner.error(*next(iter(faults.items())))
-        table = from_rows(content.name, rows, top, form)
-        table.faults = faults
+            table.overlong = scanner.error(*next(iter(faults.items())))
+            if not (width and 2 * len(faults) > len(rows) and min(lengths) >= width):
+                raise table.overlong
     if dialect.comments is None:
         _check_remarks(scanner, shape, len(table.columns) or shape.least_columns)
     table.remarks = scanner.remarks

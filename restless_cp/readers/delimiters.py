@@ -7,10 +7,9 @@ from collections import Counter
 from itertools import islice
 
 from restless_cp.errors import InputError, quoted
-from restless_cp.readers.source import Content
+from restless_cp.readers.archives import Content
 from restless_cp.readers.table import (
     HEAD_ROWS,
-    Shape,
 )
 
 NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
@@ -29,7 +28,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
 
-def find_delimiter(content: Content, shape: Shape) -> str:
+def find_delimiter(content: Content, least: int) -> str:
     """The one that cuts the most lines into the same, sufficient, number of cells."""
     texts = (
         line[:_SNIFFED].decode(errors="ignore").rstrip("\n") for line in io.BytesIO(content.data)
@@ -43,7 +42,7 @@ def find_delimiter(content: Content, shape: Shape) -> str:
         except csv.Error:
             return 0
         # Spaces also cut titles and names, so they have to fit with one exact width.
-        enough = [count for width, count in widths.items() if width >= shape.least_columns]
+        enough = [count for width, count in widths.items() if width >= least]
         return max(enough, default=0) if delimiter == " " else sum(enough)
 
     supports = {delimiter: support(delimiter) for delimiter in NAMES}
@@ -53,6 +52,8 @@ def find_delimiter(content: Content, shape: Shape) -> str:
     uneven_tabs = len({line.count("\t") for line in lines}) > 1
     if uneven_tabs and supports[" "] == len(lines):
         supports["\t"] = 0  # Tabs that align the columns, or that alternate with spaces.
+    if least > 2 and not any(supports.values()):
+        return find_delimiter(content, 2)  # So that the complaint is about the missing column.
     # A bad row or a title must not hand the choice to a delimiter further down the list.
     enough = max(0.6 * max(supports.values()), 1)
     return next((delimiter for delimiter, count in supports.items() if count >= enough), " ")

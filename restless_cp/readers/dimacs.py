@@ -8,7 +8,7 @@ from restless_cp.readers.source import Source, as_text, load
 
 def read_dimacs(source: Source) -> tuple[int, list[list[int]]]:
     """The number of variables, and the clauses. SATLIB's closing `%` line ends the file."""
-    name, data = as_text(load(source))
+    name, data, _ = as_text(load(source))
     clauses: list[list[int]] = [[]]
     announced = None
     for number, line in enumerate(map(str.strip, data.decode().split("\n")), 1):

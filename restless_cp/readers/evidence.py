@@ -1,11 +1,14 @@
 """What the values in a table say about its columns."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from fpt.core.types import Array
 from restless_cp.imports.polars import pl
+from restless_cp.readers.assembly import DOWN, UP
+from restless_cp.time.given import NO_END
 from restless_cp.time.text import looks_like_time
 
 _SAMPLE = 50_000
@@ -38,7 +41,11 @@ class Column:
         The majority decides, so that a bad row is reported as one and does not hide a column.
         """
         text = self._spread(_TYPE_SAMPLE)
-        text = text.filter(text != "")
+        text = (
+            text.filter(~text.str.to_lowercase().is_in(NO_END))
+            if text.str.contains(r"\d").any()
+            else text.filter(text != "")
+        )
         numbers, dates = looks_like_time(text)
         if not len(text) or 2 * numbers.sum() >= len(text):
             return "number" if len(text) else "empty"
@@ -69,8 +76,35 @@ class Column:
         start = _as_text(self._cells[:_TYPE_SAMPLE]).cast(pl.Float64, strict=False).to_numpy()
         return bool(start[0] in (0, 1) and (np.diff(start) == 1).all())
 
+    @property
+    def has_date_digits(self) -> bool:
+        return bool(self.text.str.contains(r"^[12]\d{7}$").to_numpy().mean() > 0.5)
 
-def _overlap(first: Column, second: Column) -> float:
+    @property
+    def is_dated(self) -> bool:
+        return self.kind in ("date", "clock", "moment")
+
+    @property
+    def has_fractions(self) -> bool:
+        return self.kind == "number" and bool((self.numbers % 1 > 0).mean() > 0.5)
+
+    @property
+    def is_distinct(self) -> bool:
+        return self.text.n_unique() == len(self.text) > 2
+
+    @property
+    def emptiness(self) -> float:
+        return float((self.text == "").to_numpy().mean())
+
+    @cached_property
+    def events(self) -> Array | None:
+        """Which rows say "up", if the column holds nothing but the two states of a link."""
+        words = self.text.str.to_lowercase()
+        is_up, is_down = words.is_in(UP).to_numpy(), words.is_in(DOWN).to_numpy()
+        return is_up if (is_up | is_down).all() and is_up.any() and is_down.any() else None
+
+
+def overlap(first: Column, second: Column) -> float:
     """The two ends of contacts draw on one set of names; a time and a name do not."""
     one, other = set(first.text.unique()), set(second.text.unique())
     return len(one & other) / len(one | other)
@@ -88,13 +122,13 @@ def _beats(pair: tuple[Column, Column], rival: tuple[Column, Column]) -> bool:
     (equal, chance), (rival_equal, _) = _equal_rows(*pair), _equal_rows(*rival)
     if equal > len(pair[0].text) / 2:
         return False
-    if _overlap(*pair) >= 0.15 and _overlap(*pair) > 3 * _overlap(*rival):
+    if overlap(*pair) >= 0.15 and overlap(*pair) > 3 * overlap(*rival):
         return True
     # Nobody meets themselves, while a time often happens to equal a name.
     return not equal and chance >= 8 and rival_equal >= 3
 
 
-def _has_large_stamps(time: Column, names: tuple[Column, Column]) -> bool:
+def _has_large_stamps(time: Column, names: Sequence[Column]) -> bool:
     """Unix times beside small numbers."""
     return bool(time.numbers.min() >= 1e8 > 100 * max(name.numbers.max() for name in names))
 
@@ -126,6 +160,13 @@ def time_columns(columns: list[Column], free: list[int]) -> list[int]:
     if dated := [index for index in found if columns[index].kind != "number"]:
         return [index for index in dated if columns[index].kind != "clock"] or dated
     found = [index for index in found if not columns[index].is_constant] or found
+    stamped = [
+        i
+        for i in found
+        if all(_has_large_stamps(columns[i], [columns[j]]) for j in found if j != i)
+    ]
+    if len(stamped) == 1:
+        return stamped
     ordered = [index for index in found if columns[index].is_sorted]
     if len(ordered) != 1 or len(columns[0].text) < 20 or columns[ordered[0]].counts_rows:
         return found
@@ -146,5 +187,31 @@ def time_columns(columns: list[Column], free: list[int]) -> list[int]:
 
 def restarts_with(time: Column, period: Column) -> bool:
     """Whether a time starts again in each period, as the minute does each day."""
-    periods = period.numbers[np.argsort(time.numbers, kind="stable")]
+    periods = period.text.rank("dense").to_numpy()[np.argsort(time.numbers, kind="stable")]
     return bool(np.count_nonzero(np.diff(periods)) >= 1.5 * len(np.unique(periods)))
+
+
+def _pairs(u: Column, v: Column) -> pl.Series:
+    is_first = u.text < v.text
+    return u.text.zip_with(is_first, v.text) + "\0" + v.text.zip_with(is_first, u.text)
+
+
+def goes_up_first(u: Column, v: Column, states: Column) -> bool:
+    """Whether the links that go down also go up, unlike those of a signed network."""
+    pairs, is_up = _pairs(u, v), states.text.str.to_lowercase().is_in(UP)
+    return bool(
+        pairs.filter(~is_up).is_in(pairs.filter(is_up).unique().to_list()).to_numpy().mean() > 0.9
+    )
+
+
+def looks_like_weights(values: Column, u: Column, v: Column) -> bool:
+    """Each pair comes once, and the least value is much the commonest."""
+    if len(values.text) < 20 or _pairs(u, v).n_unique() < len(values.text):
+        return False
+    return bool((values.numbers == np.nanmin(values.numbers)).mean() > 0.3)
+
+
+def need_both(ends: tuple[Column, Column], others: tuple[Column, Column]) -> bool:
+    """Whether two people often share an id and differ in something else, such as a household."""
+    clashes = (ends[0].text == ends[1].text) & (others[0].text != others[1].text)
+    return bool(clashes.any())

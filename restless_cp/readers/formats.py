@@ -1,15 +1,18 @@
 """A table from any of the formats that hold one."""
 
 import io
+import re
 import warnings
-from datetime import date, time
+from datetime import date, time, timedelta
 from typing import Any
 
 from restless_cp.display import listed
 from restless_cp.errors import InputError, import_extra, printable, quoted
 from restless_cp.imports.polars import pl
+from restless_cp.readers import gexf, records
+from restless_cp.readers.archives import Content
 from restless_cp.readers.delimited import read_delimited
-from restless_cp.readers.source import Content, as_text
+from restless_cp.readers.source import as_text
 from restless_cp.readers.table import HEAD_ROWS, Dialect, Row, Shape, Table, from_rows, split_top
 
 MAX_PARQUET_ROWS = 500_000_000
@@ -18,6 +21,9 @@ MAX_PARQUET_ROWS = 500_000_000
 def _cell_text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
+    if isinstance(value, timedelta) and value >= timedelta(0):
+        rest = str(value - timedelta(hours=(hours := value // timedelta(hours=1))))
+        return f"{hours}{rest[1:]}"
     if isinstance(value, date | time):
         return value.isoformat()
     return "" if value is None else str(value).strip()
@@ -49,6 +55,11 @@ def _read_workbook(content: Content, shape: Shape, wanted: str | None) -> Table:
         for t, rows in filled.items()
         if max(len(row.cells) for row in rows) >= shape.least_columns
     ]
+    tables = tables or list(filled)
+    if not tables and wanted in (None, *book.sheetnames):
+        raise InputError(
+            f"{content.name} has no cells" + f" in the sheet {quoted(wanted)}" * bool(wanted)
+        )
     if len(tables) != 1:
         raise InputError(
             f"{content.name} has the sheets {listed(book.sheetnames)}; "
@@ -80,4 +91,10 @@ def read_table(content: Content, shape: Shape, dialect: Dialect) -> Table:
         return _read_workbook(content, shape, dialect.sheet)
     if is_binary_table(content):
         return _read_parquet(content)
-    return read_delimited(as_text(content, dialect.encoding), shape, dialect)
+    declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", content.data)
+    content = as_text(content, dialect.encoding or (declared[1].decode() if declared else None))
+    if gexf.is_xml(content):
+        return gexf.read_gexf(content, shape.has_times)
+    if records.recognises(content):
+        return records.read_records(content, shape)
+    return read_delimited(content, shape, dialect)

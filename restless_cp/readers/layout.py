@@ -1,269 +1,209 @@
 """Which column is which: as the user says, as the header says, or as the values show."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from restless_cp.display import listed
-from restless_cp.errors import InputError, quoted
+from restless_cp.errors import InputError
 from restless_cp.readers import evidence, headers
+from restless_cp.readers.columns import Wanted, stated_roles
+from restless_cp.readers.ends import NAMES, VALUES, Option, pair_options, stay_options
 from restless_cp.readers.evidence import Column
-from restless_cp.readers.table import Shape, Table
+from restless_cp.readers.offers import flag_for, with_samples
+from restless_cp.readers.table import Roles, Table
+from restless_cp.readers.whens import Times, event_columns
 
-Columns = str | Sequence[str] | Mapping[str, Any] | None
-Roles = dict[str, tuple[int, ...]]
-"""For each role: the column, or a date's and a time of day's."""
-
-_SYNONYMS = {"source": "u", "target": "v", "time": "t", "departure": "depart", "arrival": "arrive"}
-CONTACT_ROLES = (
-    {"u", "v", "t"},
-    {"u", "v", "depart", "arrive"},
-    {"u", "v", "depart", "duration"},
-    {"u", "v", "begin", "end"},
-    {"u", "v", "begin", "duration"},
-    {"u", "v", "t", "event"},
-    {"who", "place", "begin", "end"},
-    {"who", "place", "begin", "duration"},
-)
-EDGE_ROLES = ({"u", "v"},)
-_NEEDED = (
-    "u, v and t (or depart and arrive; begin and end, or a duration, for contacts that last; "
-    "t and event for links that go up and down), or else who, place, begin and end,"
-)
+GIVEN, FORMAT = "as given", "the format"
+_SEVERAL = "the columns can be read in more than one way"
 
 
 class Layout(NamedTuple):
     roles: Roles
-    basis: str
+    bases: tuple[str | None, ...]  # What the vertices rest on, and what the times do.
 
     def describe(self, table: Table) -> str:
         titles = {role: " + ".join(map(table.title, found)) for role, found in self.roles.items()}
-        return ", ".join(f"{role} = {title}" for role, title in titles.items()) + f" ({self.basis})"
+        basis = f"the vertices from {self.bases[0]}, the time from {self.bases[-1]}"
+        if len(set(self.bases)) == 1:
+            basis = GIVEN if self.bases[0] == GIVEN else f"from {self.bases[0]}"
+        return ", ".join(f"{role} = {title}" for role, title in titles.items()) + f" ({basis})"
+
+    @property
+    def columns(self) -> set[int]:
+        return {column for parts in self.roles.values() for column in parts}
+
+    def is_half_open(self, table: Table) -> bool:
+        """A spell of R's networkDynamic leaves out its terminus."""
+        return any("terminus" in headers.words(table.name_of(i)) for i in self.roles.get("end", ()))
 
 
-def parse_columns(columns: Columns, allowed: Sequence[set[str]]) -> dict[str, str | int] | None:
-    """Each role's header name, or its position from 0."""
-    if columns is None:
-        return None
-    pairs: list[tuple[Any, str | int]]
-    if isinstance(columns, Mapping):
-        pairs = [(role, str(name)) for role, name in columns.items()]
-    else:
-        parts = columns.split(",") if isinstance(columns, str) else list(map(str, columns))
-        pairs = [
-            (part.partition("=")[0], part.partition("=")[2].strip() if "=" in part else index)
-            for index, part in enumerate(parts)
-            if part.strip() not in ("_", "")
-        ]
-    roles = [str(role).strip().lower() for role, _ in pairs]
-    wanted = {
-        _SYNONYMS.get(role, role): place for role, (_, place) in zip(roles, pairs, strict=True)
-    }
-    if set(wanted) not in allowed or len(wanted) != len(pairs):
-        needed = _NEEDED if len(allowed) > 1 else "u and v"
-        raise InputError(
-            f"columns {quoted(columns)} must name {needed} once each, by position with _ for "
-            "a column to skip, or as in u=caller,v=callee"
+def _graph_of(table: Table, roles: Roles) -> object:
+    """Equal for two readings that give the same graph."""
+
+    def first_alike(column: int) -> int:
+        return next(i for i in range(column + 1) if table.columns[i].equals(table.columns[column]))
+
+    found = {role: tuple(map(first_alike, parts)) for role, parts in roles.items()}
+    for first, last in (("begin", "end"), ("depart", "arrive")):
+        if "u" in found and last in found and found[first] == found[last]:
+            found = {"u": found["u"], "v": found["v"], "t": found[first]}
+    return frozenset(found.items())
+
+
+def _chosen(table: Table, layouts: Sequence[Layout], cause: str) -> Layout:
+    """The only reading, if its evidence holds; or any, if several give one graph."""
+    offers = list({str(layout.roles): layout.roles for layout in layouts}.values())
+    is_one = len({_graph_of(table, roles) for roles in offers[:50]}) == 1
+    if is_one and all(layouts[0].bases):
+        return layouts[0]
+    if is_one and len(offers) > 1 and layouts[0].bases[0]:
+        return Layout(
+            layouts[0].roles, (layouts[0].bases[0], "every reading giving the same graph")
         )
-    return wanted
-
-
-def _find_name(header: Sequence[str], name: str) -> list[int]:
-    exact = [index for index, cell in enumerate(header) if cell == name]
-    return exact or [i for i, cell in enumerate(header) if cell.casefold() == name.casefold()]
-
-
-def expected_shape(wanted: dict[str, str | int] | None, has_times: bool) -> Shape:
-    names = [
-        name for name in (wanted or {}).values() if isinstance(name, str) and not name.isdecimal()
-    ]
-
-    def is_header(cells: Sequence[str]) -> bool:
-        if names and all(_find_name(cells, name) or "+" in name for name in names):
-            return True
-        if not has_times:
-            return bool(headers.vertex_pairs(cells))
-        timed = (
-            headers.time_columns(cells)
-            or headers.journey_columns(cells)
-            or headers.interval_columns(cells)
-        )
-        return bool(timed and headers.vertex_pairs(cells))
-
-    return Shape(3 if has_times else 2, is_header, has_times)
-
-
-def _locate(table: Table, place: str | int) -> tuple[int, ...]:
-    if isinstance(place, str):
-        if len(found := _find_name(table.header or (), place)) == 1:
-            return (found[0],)
-        if not found and place.count("+") == 1:
-            return tuple(_locate(table, part.strip())[0] for part in place.split("+"))
-        if found or not place.isdecimal():
-            has = (
-                f"its header is {listed(table.header, 20)}" if table.header else "it has no header"
-            )
-            raise InputError(f"{table.name} has no single column {quoted(place)}; {has}")
-        place = int(place) - 1
-    if not 0 <= place < len(table.columns):
-        raise InputError(
-            f"{table.name} has {len(table.columns)} columns, so none is number {place + 1}"
-        )
-    return (place,)
-
-
-def stated_layout(table: Table, wanted: dict[str, str | int]) -> Layout:
-    roles = {role: _locate(table, place) for role, place in wanted.items()}
-    if len(set(roles.values())) < len(roles):
-        raise InputError("columns names one column for two roles")
-    return Layout(roles, "as given")
-
-
-def _ambiguous(table: Table, choices: Sequence[dict[str, int]], why: str) -> InputError:
-    def flag(choice: dict[str, int]) -> str:
-        roles = {index: role for role, index in choice.items()}
-        width = len(table.columns) if len(table.columns) <= 8 else max(roles) + 1
-        return "--columns " + ",".join(roles.get(index, "_") for index in range(width))
-
-    first = (
-        quoted(" ".join(str(column[0]) for column in table.columns)) if len(table) else "missing"
-    )
-    return InputError(
-        f"{table.name}: {why} (the first row is {first}); "
-        f"say {' or '.join(map(flag, choices[:8]))} (columns= in Python)"
+    is_several = len(offers) > 1 and not is_one and cause == ""
+    raise with_samples(
+        table,
+        _SEVERAL if is_several else cause or "the names and the values leave the reading in doubt",
+        offers,
     )
 
 
-def _with_other_half(
-    table: Table, time: int, free: list[int], columns: list[Column]
-) -> tuple[int, ...]:
-    """A date and a time of day in two columns are one time."""
-    kind, header = columns[time].kind, table.header or []
-    if kind not in ("date", "clock"):
-        return (time,)
-    named = headers.moment_columns(header)
-    if time in named or headers.journey_columns(header):
-        free = [index for index in free if index in named]  # Not a duration, say.
-    halves = [index for index in free if {kind, columns[index].kind} == {"date", "clock"}]
-    days = [i for i in free if columns[i].kind == "number" and not columns[i].is_constant]
-    if len(halves) > 1 or (kind == "clock" and days and not halves):
-        raise InputError(
-            f"{table.name}: {table.title(time)} may be only a part of the time; "
-            "name the whole, as in --columns u=from,v=to,t=date+time (columns= in Python)"
-        )
-    return (*halves, time) if kind == "clock" else (time, *halves)
+def _with(ends: Option, times: Sequence[Option]) -> list[Layout]:
+    return [Layout(ends.roles | time.roles, (ends.basis, time.basis)) for time in times]
 
 
-def _time_choices(
-    table: Table, pair: tuple[int, int], columns: list[Column]
-) -> list[dict[str, int]]:
-    header = table.header or []
-    free = [index for index in range(len(columns)) if index not in pair]
-    if journeys := headers.journey_columns(header):
-        return [{"depart": depart, "arrive": arrive} for depart, arrive in journeys]
-    named = [index for index in headers.time_columns(header) if index in free]
-    # A start and an end may be a journey, or how long two people stayed together.
-    intervals = [ends for ends in headers.interval_columns(header) if set(named) <= set(ends)]
-    if intervals:
-        return [{"t": intervals[0][0]}, {"depart": intervals[0][0], "arrive": intervals[0][1]}]
-    if len(named) == 1 and columns[named[0]].kind == "number":
-        periods = [i for i in headers.coarse_time_columns(header) if i in free and i != named[0]]
-        named += [
-            i
-            for i in periods
-            if columns[i].kind == "number" and evidence.restarts_with(columns[named[0]], columns[i])
-        ]
-    if not header and len(columns) == 4 and pair == (0, 1) and konect_direction(table) is not None:
-        named = [3]
-    times = named or evidence.time_columns(columns, free) or (free if len(free) == 1 else [])
-    choices = [{"t": time} for time in times]
-    if len(times) > 1 and times[1] == times[0] + 1:
-        choices.append({"depart": times[0], "arrive": times[1]})
-    return choices
-
-
-def _named_pairs(table: Table, columns: list[Column]) -> list[tuple[int, int]]:
-    header = table.header or []
-    if pairs := headers.vertex_pairs(header):
-        return pairs
-    times = {
-        *headers.time_columns(header),
-        *(i for j in headers.journey_columns(header) for i in j),
-    }
-    rest = [index for index, name in enumerate(header) if name and index not in times]
-    if times and len(rest) == 2 and all(columns[index].may_be_time for index in times):
-        return [(rest[0], rest[1])]
-    return [(0, 1)] if konect_direction(table) is not None else []
-
-
-def _evident_pairs(table: Table, columns: list[Column]) -> list[tuple[int, int]]:
-    header = table.header or []
-    times = headers.time_columns(header)
-    filled = [
+def _readings(table: Table, columns: list[Column], ends: Option, events: list[int]) -> list[Layout]:
+    if table.roles:
+        return _with(ends, [Option(table.roles, FORMAT)])
+    pair = columns[ends.roles["u"][-1]], columns[ends.roles["v"][-1]]
+    events = [i for i in events if i not in ends.columns]
+    events = [
         i
-        for i, column in enumerate(columns)
-        if column.kind != "empty" and header[i : i + 1] != [""]
+        for i in events
+        if columns[i].text[0].lower() in ("up", "down") or evidence.goes_up_first(*pair, columns[i])
     ]
-    if len(filled) < 3:
-        filled = list(range(len(columns)))
-    starts = evidence.vertex_pairs([columns[index] for index in filled])
-    pairs = [(filled[start], filled[start + 1]) for start in starts]
-    return [pair for pair in pairs if not set(pair) & set(times)] or pairs
+    times = Times(table, columns, ends.columns | set(events)).of_contacts(pair)
+    if len(events) == 1:
+        times = [
+            Option(time.roles | {"event": (events[0],)}, time.basis) if "t" in time.roles else time
+            for time in times
+        ]
+    return _with(ends, times)
 
 
-def konect_direction(table: Table) -> bool | None:
-    """Whether a KONECT file says that it is directed; None for any other file."""
-    words = table.remarks[0].cells[0].split()[:2] if table.remarks else []
-    return words[1] == "asym" if words in (["%", "asym"], ["%", "sym"]) else None
+def _guesses(table: Table, columns: list[Column], ends: Option) -> list[Layout]:
+    """For a user who knows better than the names. No weight or count is offered as a time."""
+    free = [i for i, c in enumerate(columns) if i not in ends.columns and c.may_be_time]
+    able = [
+        i
+        for i in free
+        if not headers.is_measure(table.name_of(i))
+        and not (table.header and headers.is_counter(table.name_of(i)))
+    ]
+    return _with(ends, [Option({"t": (i,)}) for i in able])
+
+
+def _unnamed_stays(columns: list[Column], layouts: list[Layout]) -> list[Layout]:
+    """Two columns that share no value may be people and places."""
+    return [
+        Layout(
+            {"who": roles["u"], "place": roles["v"], "begin": roles["begin"], "end": roles["end"]},
+            (None,),
+        )
+        for roles, bases in layouts
+        if "end" in roles
+        and bases[0] != NAMES
+        and not evidence.overlap(columns[roles["u"][0]], columns[roles["v"][0]])
+    ]
 
 
 def contact_layout(table: Table) -> Layout:
+    if "u" in table.roles:
+        return Layout(table.roles, (FORMAT,))
     columns = [Column(cells) for cells in table.columns]
-    named = _named_pairs(table, columns)
-    pairs = named or (_evident_pairs(table, columns) if len(table) else [])
-    choices = [
-        {"u": u, "v": v, **times}
-        for u, v in pairs
-        for times in _time_choices(table, (u, v), columns)
-    ]
-    if not choices:
-        examples = [{"u": 0, "v": 1, "t": 2}, {"t": 0, "u": 1, "v": 2}]
-        raise _ambiguous(table, examples, "no column looks like a time")
-    if len(choices) > 1:
-        raise _ambiguous(table, choices, "the columns can be read in more than one way")
-    roles: Roles = {role: (index,) for role, index in choices[0].items()}
-    free = [index for index in range(len(columns)) if index not in choices[0].values()]
-    for role in roles.keys() - {"u", "v"}:
-        roles[role] = _with_other_half(table, roles[role][0], free, columns)
-    return Layout(roles, "from the header" if named else "from the values")
-
-
-def edge_layout(table: Table) -> Layout:
-    columns = [Column(cells) for cells in table.columns]
-    named = headers.vertex_pairs(table.header or [])
-    plain = (
-        sum(column.kind != "empty" for column in columns) < 3 or konect_direction(table) is not None
+    events = event_columns(table, columns)
+    fillers = [i for i, c in enumerate(columns) if events and c.kind == "text" and c.is_constant]
+    pairs = pair_options(
+        table, columns, {*events, *fillers, *(i for p in table.roles.values() for i in p)}
     )
-    if plain and not named:
-        filled = [index for index, column in enumerate(columns) if column.kind != "empty"]
-        pairs = [(filled[0], filled[1]) if len(filled) == 2 else (0, 1)]
-    elif not named and (columns[2].text.str.starts_with("{")).all():
-        pairs = [(0, 1)]  # The attributes that networkx writes.
-    else:
-        pairs = named or _evident_pairs(table, columns)
-    if len(pairs) > 1:
-        choices = [{"u": u, "v": v} for u, v in pairs]
-        raise _ambiguous(table, choices, "the columns can be read in more than one way")
-    return Layout(
-        {"u": pairs[0][:1], "v": pairs[0][1:]}, "from the header" if named else "from the values"
-    )
-
-
-def find_layout(table: Table, wanted: dict[str, str | int] | None) -> Layout:
-    if len(table.columns) < 3:
-        if not len(table):
-            raise InputError(f"{table.name} holds no contacts")
-        raise table.error(
-            0,
-            "a contact needs two vertices and a time; if this has them, name the --delimiter",
+    if not any(pair.basis == NAMES for pair in pairs):
+        stays = stay_options(table, columns)
+        if layouts := [
+            each for s in stays for each in _with(s, Times(table, columns, s.columns).of_stays())
+        ]:
+            return _chosen(table, layouts, "")
+    if not pairs:
+        raise with_samples(
+            table, "no two columns hold the vertices of a contact, or a person and a place"
         )
-    return stated_layout(table, wanted) if wanted else contact_layout(table)
+    if layouts := [layout for ends in pairs for layout in _readings(table, columns, ends, events)]:
+        cause = (
+            ""
+            if any(pair.basis for pair in pairs) or len(pairs) > 1
+            else "it is not clear that two columns hold the two ends of a contact"
+        )
+        return _chosen(table, [*_unnamed_stays(columns, layouts), *layouts], cause)
+    guesses = [layout.roles for ends in pairs for layout in _guesses(table, columns, ends)]
+    raise with_samples(table, "no column can be read as a time", guesses)
+
+
+def edge_layout(table: Table, wanted: Wanted | None) -> Layout:
+    if wanted or "u" in table.roles:
+        roles = stated_roles(table, wanted) if wanted else {end: table.roles[end] for end in "uv"}
+        return require_whole_rows(table, Layout(roles, (GIVEN if wanted else FORMAT,)))
+    columns = [Column(cells) for cells in table.columns]
+    if not table.header and (len(columns) == 2 or columns[2].text.str.starts_with("{").all()):
+        return Layout({"u": (0,), "v": (1,)}, (VALUES,))  # networkx writes attributes in braces.
+    pairs = pair_options(table, columns, set(), timed=False)
+    cause = "" if pairs else "no two columns hold the ends of an edge"
+    return require_whole_rows(
+        table, _chosen(table, [Layout(p.roles, (p.basis,)) for p in pairs], cause)
+    )
+
+
+def require_whole_rows(table: Table, layout: Layout) -> Layout:
+    """Extra cells may be a list at the end of each row, but one alone may have shifted the rest."""
+    extra = len(table.columns) - len(table.header or ())
+    is_clear = extra > 1 and max(layout.columns) < len(table.header or ()) - 1
+    if table.overlong and not is_clear and layout.bases[0] != GIVEN:
+        raise InputError(
+            f"{table.overlong}; if the cells past the header do not matter, say "
+            f"{flag_for(table, layout.roles)}"
+        )
+    return layout
+
+
+def find_layout(table: Table, wanted: Wanted | None) -> Layout:
+    if not len(table):
+        raise InputError(f"{table.name} holds no contacts")
+    if len(table.columns) == 1:
+        raise table.error(
+            0, "a contact needs two vertices and a time; if this has them, name the --delimiter"
+        )
+    if len(table.columns) == 2:
+        raise with_samples(
+            table, "a contact needs two vertices and a time, but there are only two columns"
+        )
+    return require_whole_rows(
+        table, Layout(stated_roles(table, wanted), (GIVEN,)) if wanted else contact_layout(table)
+    )
+
+
+def layout_notes(table: Table, layout: Layout) -> list[str]:
+    """Other readings that the user may have meant."""
+    roles, times = layout.roles, Times(table, [Column(c) for c in table.columns], layout.columns)
+    if layout.bases[0] == GIVEN or "t" not in roles or "event" in roles:
+        return []
+    ends = [
+        (i,)
+        for i in times.free
+        if headers.has(table.name_of(i), headers.END) and headers.names_a_moment(table.name_of(i))
+    ]
+    lasting = [("duration", parts) for parts in times.durations()] + [
+        ("end", parts) for parts in ends
+    ]
+    return [
+        f"each contact is an instant, and {table.title(parts[0])} is not used; to make them last, "
+        "say "
+        + flag_for(table, {"u": roles["u"], "v": roles["v"], "begin": roles["t"], role: parts})
+        for role, parts in lasting[:1]
+    ]

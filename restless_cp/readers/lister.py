@@ -15,7 +15,7 @@ from restless_cp.errors import InputError, quoted
 from restless_cp.imports.polars import pl
 from restless_cp.labels import Labels
 from restless_cp.network import Network, Parts, TimeUnit, build_network
-from restless_cp.readers.source import Content
+from restless_cp.readers.archives import Content
 from restless_cp.time.given import encode
 
 MAX_VERTICES = 100_000_000

@@ -1,6 +1,7 @@
 """The public readers. The parsers are imported on first use, because that takes a while."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from restless_cp.graph import TemporalGraph
@@ -24,9 +25,13 @@ def read(
     comments: str | None = None,
     sheet: str | None = None,
     half_open: bool | None = None,
+    drop_incomplete: bool = False,
+    member: str | None = None,
+    day: date | str | None = None,
 ) -> TemporalGraph:
-    """Read contacts from a path, an open file or `"-"`: text, Parquet or xlsx, compressed or not.
+    """Read contacts from a path, an open file or `"-"`, compressed or not.
 
+    It takes delimited text, Parquet, xlsx, JSON, GEXF, KONECT, and GTFS on one `day`.
     What is left as None is inferred, and `graph.notes` says how. If the file can be read in two
     ways, `InputError` names the argument that settles it. `columns` is `"t,u,v,_"` or
     `"u=caller,v=callee,t=when"`. Contacts are undirected unless `directed` or the file says so.
@@ -39,9 +44,12 @@ def read(
     from restless_cp.readers.contacts import Reading, read_contacts
     from restless_cp.readers.table import Dialect
 
-    dialect = Dialect(delimiter, encoding, comments, sheet)
+    dialect = Dialect(delimiter, encoding, comments, sheet, member)
     return read_contacts(
-        file, columns, Reading(directed, time_unit, decimal, date_order, half_open), dialect
+        file,
+        columns,
+        Reading(directed, time_unit, decimal, date_order, half_open, drop_incomplete, day),
+        dialect,
     )
 
 
@@ -53,6 +61,8 @@ def read_edges(
     encoding: str | None = None,
     comments: str | None = None,
     sheet: str | None = None,
+    drop_incomplete: bool = False,
+    member: str | None = None,
 ) -> "nx.MultiGraph":
     """Read an edge list as a networkx multigraph. Loops and repeated edges are kept.
 
@@ -63,4 +73,6 @@ def read_edges(
     from restless_cp.readers.edges import read_edge_list
     from restless_cp.readers.table import Dialect
 
-    return read_edge_list(file, columns, Dialect(delimiter, encoding, comments, sheet))
+    return read_edge_list(
+        file, columns, Dialect(delimiter, encoding, comments, sheet, member), drop_incomplete
+    )

@@ -56,7 +56,8 @@ def read_graph(problem: str, file: File, options: Any) -> Any:
     """The graph for a problem, read with saved options."""
     allowed = DIALECT_KEYWORDS if problem == "sfvs" else READ_KEYWORDS
     valid = isinstance(options, dict) and all(
-        key in allowed and isinstance(value, bool if key in ("directed", "half_open") else str)
+        key in allowed
+        and isinstance(value, bool if key in ("directed", "half_open", "drop_incomplete") else str)
         for key, value in options.items()
     )
     if not valid:

@@ -27,9 +27,28 @@ _SINCE_VERSION_2 = {
     "lasting",
     "half_open",
     "refutation",
+    "member",
+    "drop_incomplete",
+    "day",
 }
-DIALECT_KEYWORDS = ("columns", "delimiter", "encoding", "comments", "sheet")
-READ_KEYWORDS = (*DIALECT_KEYWORDS, "directed", "time_unit", "date_order", "decimal", "half_open")
+DIALECT_KEYWORDS = (
+    "columns",
+    "delimiter",
+    "encoding",
+    "comments",
+    "sheet",
+    "member",
+    "drop_incomplete",
+)
+READ_KEYWORDS = (
+    *DIALECT_KEYWORDS,
+    "directed",
+    "time_unit",
+    "date_order",
+    "decimal",
+    "half_open",
+    "day",
+)
 
 
 def plain(value: Any) -> Any:
@@ -97,7 +116,7 @@ def require_version(document: object, kind: str, name: str) -> dict[str, Any]:
 def load(file: File, kind: str) -> dict[str, Any]:
     from restless_cp.readers import source
 
-    name, data = source.as_text(source.load(file))
+    name, data, _ = source.as_text(source.load(file))
     try:
         return require_version(json.loads(data), kind, name)
     except InputError:

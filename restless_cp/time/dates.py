@@ -19,19 +19,19 @@ ORDERS = ("ymd", "dmy", "mdy")
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_MONTHS = {
+MONTHS = {
     spelling: number
     for number, name in enumerate(_MONTH_NAMES.split(), 1)
     for spelling in (name, name[:3], name[:4])
 }
-_MONTH = "|".join(sorted(_MONTHS, key=len, reverse=True))
+_MONTH = "|".join(sorted(MONTHS, key=len, reverse=True))
 _DATE = (
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
     rf"(?P<a>[0-9]{{1,4}}|{_MONTH})(?:st|nd|rd|th)?"
     rf"[-/. ] ?(?P<b>[0-9]{{1,2}}|{_MONTH})(?:st|nd|rd|th)?(?:[-/. ,]|[.,] )(?P<c>[0-9]{{1,4}})"
 )
 _TIME = (
-    r"(?P<hour>[0-9]{1,3}):(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9])"
+    r"(?P<hour>[0-9]{1,9}):(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9])"
     r"(?:[.,](?P<fraction>[0-9]{1,9}))?)?\s?(?:(?P<half>[ap])\.?m\.?)?"
 )
 _ZONE = (
@@ -64,7 +64,7 @@ def _days_in_order(fields: pl.DataFrame, order: str) -> tuple[Array, Array]:
     """Days since 1970 when the three fields are read in this order, and which are real dates."""
     year_text, month_text, day_text = (fields["abc"[order.index(part)]] for part in "ymd")
     year, day = _numbers(year_text), _numbers(day_text)
-    month = _numbers(month_text.replace({name: str(number) for name, number in _MONTHS.items()}))
+    month = _numbers(month_text.replace({name: str(number) for name, number in MONTHS.items()}))
     short = year_text.str.contains("^[0-9]{2}$").to_numpy()
     valid = short | (year_text.str.contains("^[0-9]{4}$").to_numpy() & (year > 0))
     year = np.where(short, year + np.where(year < 69, 2000, 1900), year)
