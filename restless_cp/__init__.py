@@ -14,6 +14,11 @@ from restless_cp.feedback.solve import subset_feedback_set, timed_feedback_set
 from restless_cp.feedback.undeletable import remove_undeletable
 from restless_cp.fuzzing.fuzz import FuzzReport, fuzz
 from restless_cp.graph import TemporalGraph
+from restless_cp.investigation.outbreaks import Outbreak
+from restless_cp.investigation.results import Routes, Separator
+from restless_cp.investigation.routes import routes
+from restless_cp.investigation.separators import separator
+from restless_cp.investigation.tracing import trace
 from restless_cp.network import Hop
 from restless_cp.paths.batches import batch
 from restless_cp.paths.deltas import find_path_by_delta, smallest_delta
@@ -32,10 +37,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BatchAnswer", "Check", "FeedbackSet", "FuzzReport", "Hop", "InputError", "InputWarning",
-    "Reach", "ReachTable", "Report", "Result", "Status", "TemporalGraph", "Verdict",
+    "Outbreak", "Reach", "ReachTable", "Report", "Result", "Routes", "Separator", "Status",
+    "TemporalGraph", "Verdict",
     "batch", "check_path", "check_subset_feedback_set", "check_timed_feedback_set",
     "cross_check", "cross_check_feedback", "cross_check_reach", "describe", "expansion",
     "find_path", "find_path_by_delta", "fuzz", "generators", "plot", "reach", "reach_many",
-    "read", "read_edges", "remove_undeletable", "save_answer", "smallest_delta",
-    "subset_feedback_set", "timed_feedback_set", "verify",
+    "read", "read_edges", "remove_undeletable", "routes", "save_answer", "separator",
+    "smallest_delta", "subset_feedback_set", "timed_feedback_set", "trace", "verify",
 ]  # fmt: skip

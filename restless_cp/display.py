@@ -41,7 +41,7 @@ def route(path: Sequence[Hop]) -> str:
     return " > ".join(map(str, stops))
 
 
-def _wait(arrive: object, depart: object) -> object:
+def wait_between(arrive: object, depart: object) -> object:
     """Subtracting the times themselves would miss a clock change, and would blur floats."""
     kind, start = exact(arrive)
     wait = exact(depart)[1] - start
@@ -53,7 +53,7 @@ def hops(path: Sequence[Hop], most: int | None = None) -> str:
     rows = [
         (
             *hop[: 4 if takes_time else 3],
-            _wait(path[index - 1].arrive, hop.depart) if index else None,
+            wait_between(path[index - 1].arrive, hop.depart) if index else None,
         )
         for index, hop in enumerate(path[:most])
     ]

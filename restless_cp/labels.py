@@ -57,12 +57,11 @@ class Labels:
             return None
 
     def lookalikes(self) -> tuple[str, str] | None:
-        """Two labels that differ only in case, spacing, Unicode form or a trailing `.0`."""
+        """Two labels that differ only in case, spacing, Unicode form or a trailing `.` or `.0`."""
         seen: dict[str, str] = {}
         for name in () if isinstance(self._values, np.ndarray) else map(str, self.names):
-            folded = "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(
-                ".0"
-            )
+            folded = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+            folded = folded.removesuffix(".0").removesuffix(".")
             if seen.setdefault(folded, name) != name:
                 return seen[folded], name
         return None
@@ -77,6 +76,9 @@ class Labels:
             if (number := self._exactly(spelling)) is not None:
                 return number
         return None
+
+    def __contains__(self, label: object) -> bool:
+        return self.find(label) is not None
 
     def number(self, label: object, role: str = "vertex") -> int:
         """Like `find`, but an unknown label is an error that offers the nearest ones."""

@@ -1,5 +1,6 @@
 """What the library gives back, and how it prints."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import starmap, zip_longest
@@ -8,8 +9,13 @@ from typing import Any
 
 from restless_cp.display import SHOWN_IN_REPL, counted, hops, in_order, listed, table
 from restless_cp.errors import printable
-from restless_cp.network import Hop
+from restless_cp.graph import TemporalGraph, network_of
+from restless_cp.network import Hop, Network
+from restless_cp.page.paths import hops_sheet, trust_remarks
+from restless_cp.page.shown import Shown
+from restless_cp.page.story import Chain, Story
 
+_ASKED = "_asked"
 NOT_STARTED = "the engine was not started"
 
 _VALUE_NAMES = {
@@ -41,7 +47,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Shown):
     """The answer to one path query.
 
     `value` is the path's hops, arrival, departure or duration under the objective, and `bound`
@@ -67,6 +73,56 @@ class Result:
 
     def __repr__(self) -> str:
         return result_text(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle leaves out the graph, so its page shows the path alone."""
+        return {name: value for name, value in vars(self).items() if name != _ASKED}
+
+    def _story(self, most: int) -> Story:
+        network, stated, has_walk = vars(self).get(_ASKED, (None, {}, None))
+        path = self.path or ()
+        if network is None and path:
+            network = network_of(TemporalGraph(path, directed=True))
+        ends = (
+            (path[0].source, path[-1].target)
+            if path
+            else (stated.get("source", "the source"), stated.get("target", "the target"))
+        )
+        length = counted(len(path), "hop")
+        findings = {
+            Status.YES: f"{ends[0]} could have reached {ends[1]}, by a chain of {length}.",
+            Status.NO: f"{ends[0]} cannot have reached {ends[1]}: no chain fits these assumptions.",
+            Status.UNKNOWN: f"It is not known whether {ends[0]} could have reached {ends[1]}.",
+        }
+        story = Story(f"From {ends[0]} to {ends[1]}", findings[self.status], network, stated)
+        if self.value is not None:
+            story.finding += f" Its {_VALUE_NAMES[self.objective]}: {self.value}" + (
+                ", the best possible." if self.optimal else "."
+            )
+        if path or "source" in stated:
+            story.tags = {ends[0]: "source", ends[1]: "target"}
+        story.chains, story.sheets = (
+            [Chain(story.title, path)] * bool(path),
+            [hops_sheet(path, most)],
+        )
+        story.undecided = f"Left open: {self.reason}." if self.reason else story.undecided
+        if self.status is Status.NO and has_walk and has_walk():
+            story.remarks.append(
+                f"A tool that follows walks would have blamed {ends[0]}, but each of those walks "
+                "passes somebody twice."
+            )
+        story.remarks += trust_remarks(
+            self.certified and (self.objective != "any" or not path), "the answer"
+        )
+        return story
+
+
+def as_asked(
+    result: Result, network: Network, stated: Mapping[str, Any], has_walk: Callable[[], bool]
+) -> Result:
+    """Let a result know its graph and query, for its page. They are not among its fields."""
+    vars(result)[_ASKED] = network, stated, has_walk
+    return result
 
 
 @dataclass(frozen=True, repr=False)

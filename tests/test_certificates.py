@@ -14,10 +14,10 @@ from samples import INSTANCES, instance_of, random_query, subset_instance, timed
 
 import restless_cp as rc
 from encoders.paths import pruning
+from restless_cp import writing as files
 from restless_cp.engines.paths import path_problem
 from restless_cp.saving.export import export_model
 from restless_cp.saving.manifest import make_question
-from restless_cp.storage import files
 
 YES = [
     "path",

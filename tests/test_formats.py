@@ -61,7 +61,8 @@ def test_a_feed_is_read_for_one_day(tmp_path):
         ("X", "Y", 480, 485),
         ("X", "Y", 510, 515),
     ]
-    assert rides(read(STOP_TIMES)) == [("X", "Y", 360, 365), *NIGHT]
+    for text in (STOP_TIMES, STOP_TIMES.replace("trip_id", "Trip ID").replace(",9", ",9.0")):
+        assert rides(read(text)) == [("X", "Y", 360, 365), *NIGHT]
 
 
 @pytest.mark.parametrize(

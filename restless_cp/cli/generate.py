@@ -15,8 +15,8 @@ from restless_cp.generators.generated import as_status
 from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.saving.manifest import graph_of, load_manifest, problem_of, query_of
 from restless_cp.storage import documents
-from restless_cp.storage.files import csv_lines
 from restless_cp.storage.manifests import save_manifest
+from restless_cp.writing import csv_lines
 
 SUMMARY = "make an instance, with its query and any known answer"
 

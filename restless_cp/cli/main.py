@@ -22,6 +22,9 @@ from restless_cp.cli import (
     path,
     portfolio,
     reach,
+    routes,
+    separator,
+    trace,
     verify,
 )
 from restless_cp.cli.flags import Arguments, Parser
@@ -91,7 +94,8 @@ def make_parser() -> argparse.ArgumentParser:
         if name not in ("generate", "export"):
             command.add_argument("--json", action="store_true", help="print the result as JSON")
 
-    for module in (path, portfolio, reach, batch, feedback, info, verify, generate, export, fuzz):
+    questions = path, reach, routes, separator, trace, batch, feedback
+    for module in (*questions, portfolio, info, verify, generate, export, fuzz):
         if module is feedback:
             for problem, summary in feedback.SUMMARIES.items():
                 add(problem, summary, partial(feedback.configure, problem), feedback.run)

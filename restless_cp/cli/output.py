@@ -11,9 +11,18 @@ from typing import Any
 from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.errors import InputError, import_extra, printable, quoted
 from restless_cp.storage import documents
-from restless_cp.storage.files import write_text, writing
+from restless_cp.writing import write_text, writing
 
-_INPUTS = ("file", "queries", "delta_file", "terminals_file", "undeletable_file", "inputs")
+_INPUTS = (
+    "file",
+    "queries",
+    "delta_file",
+    "terminals_file",
+    "undeletable_file",
+    "inputs",
+    "cases",
+    "groups",
+)
 _PICTURES = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "webp")
 
 

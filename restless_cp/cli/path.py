@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp import display
-from restless_cp.cli import flags, options
+from restless_cp.cli import findings, flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import (
     Exit,
@@ -58,6 +58,7 @@ def configure(parser: Parser) -> None:
         help="for a no, also save STEM.cnf and STEM.drat (default: named like the output)",
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the path as .png, .svg or .pdf")
+    findings.add_page(parser)
     flags.add_reading(parser)
 
 
@@ -121,16 +122,17 @@ def run(arguments: Arguments) -> Exit:
     output, stem = _saved_files(arguments)
     beside = [f"{stem}.cnf", f"{stem}.drat"] if stem else []
     refutation = refutation_file(output) if output and arguments.certify else None
-    require_writable(arguments, output, arguments.plot, refutation, *beside)
+    require_writable(arguments, output, arguments.plot, arguments.html, refutation, *beside)
     if arguments.plot:
         picture_format(arguments.plot)
-    if output and options.several_deltas(arguments.delta):
-        raise InputError("--output and --proof save the answer for one delta")
+    if (output or arguments.html) and options.several_deltas(arguments.delta):
+        raise InputError("--output, --proof and --html save the answer for one delta")
     if arguments.smallest_delta and (
         arguments.delta or arguments.delta_file or arguments.objective
     ):
         raise InputError("--smallest-delta takes no --delta and no --objective")
     graph = options.load_graph(arguments)
+    write_page = findings.page_writer(arguments, graph)
     if arguments.smallest_delta:
         query = options.path_query(arguments, graph, ("source", "target"))
         query.pop("delta", None)
@@ -142,7 +144,7 @@ def run(arguments: Arguments) -> Exit:
     with progress.solving():
         outcome = question.solve(arguments.engine, limits)
         certificate = question.certify(outcome, limits) if arguments.certify else None
-    result = question.result(outcome)
+    write_page(result := question.result(outcome))
     show(arguments, result, lambda: result_text(result, None))
     evidence, status = evidence_of(certificate, result.status), _status(arguments, result)
     if stem and result.status is Status.NO:

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any
 
 from restless_cp import display
-from restless_cp.cli import flags, options
+from restless_cp.cli import findings, flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import (
     Exit,
@@ -16,7 +16,6 @@ from restless_cp.cli.output import (
     require_writable,
     save_picture,
 )
-from restless_cp.errors import InputError
 from restless_cp.pictures.reach import plot_reach, plot_reach_by_delta
 from restless_cp.reachability.reach import Spread, reach_table
 from restless_cp.reachability.results import (
@@ -32,7 +31,7 @@ from restless_cp.reachability.results import (
 from restless_cp.saving.answers import Evidence, refutation_file, write_answer
 from restless_cp.saving.reach import reach_as_json
 from restless_cp.storage import documents
-from restless_cp.storage.files import csv_lines
+from restless_cp.writing import csv_lines
 
 SUMMARY = "whom a vertex can reach, or who can reach it"
 
@@ -54,19 +53,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument(
         "--sizes", action="store_true", help="only count: a row for each source and delta"
     )
-    parser.add_argument(
-        "--csv",
-        nargs="?",
-        const="-",
-        metavar="FILE",
-        help="a row per source and vertex, to stdout or to FILE",
-    )
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="write the result here; .csv and .json choose the form",
-    )
+    findings.add_forms(parser, "source and vertex")
     parser.add_argument(
         "--plot", metavar="FILE", help="draw reach over time or, for several deltas, against delta"
     )
@@ -75,17 +62,16 @@ def configure(parser: Parser) -> None:
 
 def _pieces(
     arguments: Arguments,
-    file: str | None,
     table: ReachTable,
     sources: list[Any] | None,
     deltas: list[str] | None,
 ) -> Iterable[str]:
     single = sources is not None and len(table) == 1 and not arguments.sizes
-    if arguments.csv or (not arguments.json and str(file).lower().endswith(".csv")):
+    if (form := findings.form_of(arguments)) == "csv":
         if arguments.sizes:
             return csv_lines(chain([SIZE_COLUMNS], map(size_row, table)))
         return csv_lines(chain([COLUMNS], table_rows(table)))
-    if arguments.json or str(file).lower().endswith(".json"):
+    if form == "json":
         sizes = (dict(zip(SIZE_COLUMNS, size_row(found), strict=True)) for found in table)
         results = list(sizes if arguments.sizes else map(reach_as_json, table))
         return [documents.dumps(results[0] if single else {"results": results}), "\n"]
@@ -98,18 +84,24 @@ def _pieces(
 
 
 def run(arguments: Arguments) -> Exit:
-    if arguments.csv and (arguments.json or (arguments.output and arguments.csv != "-")):
-        raise InputError("--csv goes neither with --json nor, if it names a file, with --output")
-    file = arguments.output or arguments.csv
+    file = findings.result_file(arguments)
     is_answer = arguments.certify and file not in (None, "-")
-    if is_answer and (arguments.csv or arguments.sizes or file.lower().endswith(".csv")):
+    file = file or "-"
+    if is_answer and (arguments.sizes or findings.form_of(arguments) == "csv"):
         is_answer = False
         note("a refutation is saved only beside JSON that holds the paths")
-    require_writable(arguments, file, arguments.plot, refutation_file(file) if is_answer else None)
+    require_writable(
+        arguments,
+        file,
+        arguments.plot,
+        arguments.html,
+        refutation_file(file) if is_answer else None,
+    )
     if arguments.plot:
         picture_format(arguments.plot)
     graph = options.load_graph(arguments)
     query = options.path_query(arguments, graph, ("delta",))
+    write_page = findings.page_writer(arguments, graph)
     deltas = options.several_deltas(query["delta"])
     query["delta"] = deltas or query["delta"]
     if arguments.plot and not deltas:  # Only these objectives give the true curve over time.
@@ -122,6 +114,7 @@ def run(arguments: Arguments) -> Exit:
     table = reach_table(
         graph, sources, query["delta"], arguments.backward, spread, keywords, is_answer
     )
+    write_page(table)
     if is_answer:
         results = [reach_as_json(found) for found in table]
         content = results[0] if sources is not None and len(table) == 1 else {"results": results}
@@ -130,7 +123,7 @@ def run(arguments: Arguments) -> Exit:
         origin = arguments.file, options.reading(arguments)
         write_answer(arguments.output, "reach", graph, rules, content, evidence, origin)
     else:
-        emit(file, _pieces(arguments, file, table, sources, deltas))
+        emit(file, _pieces(arguments, table, sources, deltas))
     if arguments.plot:
         save_picture(
             arguments.plot, lambda ax: (plot_reach_by_delta if deltas else plot_reach)(table, ax)

@@ -32,9 +32,11 @@ class Assertion(NamedTuple):
     objective: str
     bound: Array
     backward: bool = False
+    allowed: Array | None = None  # If it is only about the paths on these arcs, forwards.
 
     def claim(self) -> Claim:
-        return claim_of(*self)
+        claim = claim_of(self.query, self.objective, self.bound, self.backward)
+        return claim if self.allowed is None else claim._replace(usable=claim.usable & self.allowed)
 
 
 class Certificate(NamedTuple):
@@ -108,7 +110,7 @@ def certify(assertion: Assertion, engine: str, seconds: float, limits: Limits) -
     has_drat, failures = find_spec("dratify") is not None, []
     with Race[Certificate](limits) as race:
         race.add("search", partial(lane, False))
-        if has_drat:
+        if has_drat and assertion.allowed is None:
             due = _HEAD_START + _HEAD_START_PER_SECOND * seconds * (engine == "auto")
             race.add("drat", partial(lane, True), math.inf if engine == "search" else due)
         for _, certificate in race:

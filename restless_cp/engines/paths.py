@@ -143,3 +143,10 @@ def sat_refutation(instance: Instance, _control: Control) -> tuple[str, str] | N
 
     with encoder_halts():
         return refute(path_problem(instance))
+
+
+def hitting_set(posed: tuple[list[frozenset[int]], int, int], control: Control) -> list[int] | None:
+    from encoders.hitting import least_hitting_set
+
+    with encoder_halts():
+        return least_hitting_set(*posed, 1, control.seed)

@@ -28,8 +28,8 @@ from restless_cp.runtime.parallel import run_jobs
 from restless_cp.runtime.progress import with_progress
 from restless_cp.saving.manifest import Question, question_of
 from restless_cp.storage import documents
-from restless_cp.storage.files import File
 from restless_cp.storage.manifests import Entry, save_disagreement
+from restless_cp.writing import File
 
 _LEFT_OUT = "not applicable: its parameter is large"
 

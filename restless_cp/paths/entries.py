@@ -7,9 +7,9 @@ from fpt.core.types import Array
 from restless_cp.errors import printable
 from restless_cp.labels import plain_names
 from restless_cp.query import Query
-from restless_cp.storage.files import File
 from restless_cp.storage.manifests import Entry, save_disagreement
 from restless_cp.time.clock import MAX_SPAN
+from restless_cp.writing import File
 
 
 def entry_of(problem: str, query: Query, **others: object) -> Entry:

@@ -2,13 +2,15 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
+from fpt.core.costs import ANY, NEVER
+from fpt.core.instance import NO_TARGET, restrict
 from restless_cp.checkers.paths import check_arcs
 from restless_cp.checkers.refutations.claims import FAR
 from restless_cp.engines.auto import decider
@@ -16,9 +18,10 @@ from restless_cp.engines.certifying import Assertion, Certificate, certify
 from restless_cp.engines.lasting.deciding import on_time
 from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.outcome import Outcome
-from restless_cp.engines.sweeps import Sweeps
+from restless_cp.engines.paths import kept_by_fpt
+from restless_cp.engines.sweeps import Sweeps, scope_of
 from restless_cp.engines.table import family_of
-from restless_cp.engines.task import Task, make_task
+from restless_cp.engines.task import Task, make_task, whole_instance
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import (
@@ -35,7 +38,8 @@ from restless_cp.paths.entries import entry_of, with_saved
 from restless_cp.paths.objectives import LEAST_DELTA, cost_of_hops, require_objective, value_of
 from restless_cp.paths.optimise import decider_for, optimiser_for
 from restless_cp.query import Query, make_query
-from restless_cp.results import Result
+from restless_cp.results import Result, as_asked
+from restless_cp.runtime.calls import call
 from restless_cp.runtime.limits import Halt, Limits, limits_of
 from restless_cp.storage.manifests import Entry
 from restless_cp.time.clock import MAX_SPAN
@@ -73,7 +77,20 @@ class PathQuestion:
 
     query: Query
     objective: str
+    stated: Mapping[str, Any] = field(default_factory=dict)  # The keywords as they were given.
     problem = "path"
+
+    def has_walk(self) -> bool:
+        """Whether a restless walk leads to the target, as `reach` counts walks."""
+        query, stop = replace(self.query, target=NO_TARGET), np.zeros(1, np.uint8)
+        if query.network.until is None:
+            return self.query.target in Sweeps(query).survey(ANY, Limits()).by_any_walk
+        from restless_cp.engines.lasting.walks import Walker
+
+        walker = Walker(
+            whole_instance(query), scope_of(query, False), not query.network.directed, stop
+        )
+        return bool(walker.walks(returns=True).cost[self.query.target] < NEVER)
 
     def _task(self, engine: str, limits: Limits, outcome: Outcome) -> Task | None:
         """What the engine is to be asked; None if the first step of `search` has settled it."""
@@ -96,6 +113,24 @@ class PathQuestion:
                 outcome.offer(walk, outcome.lower, "search")
                 return None
         return sweeps.cut(limits)
+
+    def narrowable_task(self, engine: str, limits: Limits) -> Task:
+        """For many queries on fewer arcs. Only the FPT family gets it pruned."""
+        query, is_fpt = self.query, family_of(engine) != "encoders"
+        if query.network.until is not None:
+            spells = on_time(lambda _: make_spells(query), limits)
+            if not is_fpt:
+                return spells
+            from restless_cp.engines.lasting.walks import pruned
+
+            return spells.then(
+                on_time(partial(pruned, spells.instance, not query.network.directed), limits)
+            )
+        if not is_fpt:
+            return make_task(query)
+        task = Sweeps(query).cut(limits)
+        kept = call(kept_by_fpt, task.instance, replace(limits, isolated=False))
+        return task.then(Task(*restrict(task.instance, kept)))
 
     def _solve(self, engine: str, limits: Limits) -> Outcome:
         decider(engine)
@@ -120,6 +155,10 @@ class PathQuestion:
 
     def cost(self, path: Sequence[Sequence[Any]]) -> int:
         return cost_of_hops(self.query.network, self.objective, path)
+
+    def avoiding(self, vertices: Iterable[int]) -> "PathQuestion":
+        rules = replace(self.query.rules, avoid=self.query.rules.avoid.union(vertices))
+        return replace(self, query=replace(self.query, rules=rules))
 
     def assertion(self, cost: float) -> Assertion:
         """That no path costs less than this, which is infinite for a `no`."""
@@ -158,7 +197,13 @@ class PathQuestion:
         return outcome
 
     def result(self, outcome: Outcome) -> Result:
-        return result_of(self.query.network, self.objective, outcome)
+        network, name = self.query.network, self.query.network.labels.name
+        stated = {
+            **self.stated,
+            "source": name(self.query.source),
+            "target": name(self.query.target),
+        }
+        return as_asked(result_of(network, self.objective, outcome), network, stated, self.has_walk)
 
     def entry(self) -> Entry:
         return entry_of(self.problem, self.query, objective=self.objective)
@@ -168,13 +213,17 @@ def path_question(
     graph: TemporalGraph, source: Vertex, target: Vertex, delta: Delta, **keywords: object
 ) -> PathQuestion:
     objective = require_objective(filled(QueryKeywords, keywords)["objective"])
-    return PathQuestion(make_query(graph, source, target, delta, keywords), objective)
+    return PathQuestion(
+        make_query(graph, source, target, delta, keywords), objective, {"delta": delta, **keywords}
+    )
 
 
 def least_delta_question(
     graph: TemporalGraph, source: Vertex, target: Vertex, **keywords: object
 ) -> PathQuestion:
-    return PathQuestion(make_query(graph, source, target, math.inf, keywords), LEAST_DELTA)
+    return PathQuestion(
+        make_query(graph, source, target, math.inf, keywords), LEAST_DELTA, keywords
+    )
 
 
 def stated_question(graph: TemporalGraph, query: Mapping[str, Any]) -> PathQuestion:

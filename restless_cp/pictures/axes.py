@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PATH, WAIT, WALK, NEARBY = "#0b5394", "#e69f00", "#9a9a9a", "#c9c9c9"
+BESIDE: dict[str, Any] = {"frameon": False, "loc": "upper left", "bbox_to_anchor": (1, 1)}
+"""For a legend that covers nothing."""
 
 
 def label_text(value: object) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from restless_cp.errors import InputError
-from restless_cp.pictures.axes import PATH, WAIT, WALK, TimeAxis, label_text, prepared
+from restless_cp.pictures.axes import BESIDE, PATH, WAIT, WALK, TimeAxis, label_text, prepared
 from restless_cp.reachability.results import Reach, ReachTable
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def plot_reach(found: Reach | ReachTable, ax: "Axes | None" = None) -> "Axes":
             )
     if 0 < len(curves) <= _MOST_CURVES:
         # A legend hides a label that starts with an underscore.
-        ax.legend(curves, [f" {label}" for label in labels], frameon=False)
+        ax.legend(curves, [f" {label}" for label in labels], **BESIDE)
     backward = any(each.backward for each in several)
     _count_axis(ax, "possible sources, by departure" if backward else "vertices reached")
     ax.set_title("Reach over time" if curves else "Nobody is reached", loc="left")
@@ -89,5 +89,5 @@ def plot_reach_by_delta(table: ReachTable, ax: "Axes | None" = None) -> "Axes":
     noun = "possible sources" if table[0].backward else "vertices reached"
     _count_axis(ax, noun if len(sizes[0]) == 1 else f"{noun}, mean of {len(sizes[0]):,}")
     ax.set_title("Reach against delta", loc="left")
-    ax.legend(frameon=False)
+    ax.legend(**BESIDE)
     return ax

@@ -148,13 +148,13 @@ class ReachContest(Contest[Findings]):
         self, names: list[str], answers: list[Findings], certified: bool
     ) -> tuple[Any, ...]:
         by_walks = np.unique(np.concatenate([answer.by_walks for answer in answers]))
-        stated = self.delta, self.question.backward, self.question.objective
+        stated = self.delta, self.question.backward
         return tuple(
             Reach(
                 self.graph,
                 replace(answer, by_walks=by_walks, certified=certified and self.is_settled(answer)),
                 *stated,
-                name,
+                {"objective": self.question.objective, "engine": name},
             )
             for name, answer in zip(names, answers, strict=True)
         )

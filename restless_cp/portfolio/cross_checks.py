@@ -14,7 +14,7 @@ from restless_cp.portfolio.verdicts import Options, run_portfolio
 from restless_cp.results import Report
 from restless_cp.runtime.limits import make_limits
 from restless_cp.static import EdgeGraph, static_graph
-from restless_cp.storage.files import File
+from restless_cp.writing import File
 
 
 @spelled_out

@@ -13,8 +13,8 @@ from restless_cp.portfolio.contests import Answer, Contest
 from restless_cp.results import NOT_STARTED, Report, Status, Verdict
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.runtime.race import Race
-from restless_cp.storage.files import File
 from restless_cp.storage.manifests import save_disagreement
+from restless_cp.writing import File
 
 _CERTIFIER = "the certifier"
 _HEAD_START = 3.0

@@ -120,7 +120,7 @@ def reach(
     findings, _ = explorer.explore(query.source, query.rules, limits)
     if given["certify"]:
         question.certify(findings, engine, limits)
-    return Reach(graph, findings, delta, backward, question.objective, engine)
+    return Reach(graph, findings, delta, backward, given)
 
 
 @spelled_out
@@ -182,7 +182,7 @@ def reach_table(
         found[each[0].source] = each
     return ReachTable(
         [
-            Reach(graph, findings, each, backward, objective, given["engine"])
+            Reach(graph, findings, each, backward, given)
             for vertex in vertices
             for findings, each in zip(found.get(vertex, ()), deltas, strict=True)
         ]

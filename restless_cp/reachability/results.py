@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -11,6 +12,9 @@ from restless_cp import display
 from restless_cp.errors import quoted
 from restless_cp.graph import TemporalGraph, network_of
 from restless_cp.network import Hop
+from restless_cp.page.paths import CHAIN_COLUMNS, WALKS, chain_cells, trust_remarks
+from restless_cp.page.shown import Shown
+from restless_cp.page.story import Chain, Line, Sheet, Story, kept_keywords
 from restless_cp.reachability.explorer import Findings
 from restless_cp.reachability.witnesses import Witnesses
 
@@ -33,8 +37,7 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
         found = self._witnesses
         if vertex is None or not (nodes := found.nodes_to(vertex)[:: self._step]):
             raise KeyError(label)
-        moments = None if found.moments is None else found.moments[nodes].tolist()
-        return network_of(self._graph).path(found.arc[nodes].tolist(), moments)
+        return found.path(network_of(self._graph), nodes)
 
     def __iter__(self) -> Iterator[Any]:
         return map(network_of(self._graph).labels.name, self._witnesses.vertices.tolist())
@@ -46,7 +49,7 @@ class _Reached(Mapping[Any, tuple[Hop, ...]]):
         return f"<paths for {display.listed(map(quoted, self), 10) or 'nobody'}>"
 
 
-def _frame(rows: Iterable[tuple[Any, ...]], names: Sequence[str] = COLUMNS) -> "pd.DataFrame":
+def frame_of(rows: Iterable[tuple[Any, ...]], names: Sequence[str] = COLUMNS) -> "pd.DataFrame":
     import pandas as pd
 
     def series(cells: Sequence[Any]) -> Any:
@@ -61,7 +64,7 @@ def _frame(rows: Iterable[tuple[Any, ...]], names: Sequence[str] = COLUMNS) -> "
     return pd.DataFrame(dict(zip(names, map(series, columns), strict=True)))
 
 
-class Reach:
+class Reach(Shown):
     """Whom one source reaches; with `backward`, who reaches it.
 
     `reached` maps each vertex to its path, which always runs forwards in time. `walk_only` holds
@@ -71,6 +74,7 @@ class Reach:
     """
 
     certified, engine = False, "auto"  # For those that the first release pickled.
+    _stated: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(
         self,
@@ -78,9 +82,9 @@ class Reach:
         findings: Findings,
         delta: Any,
         backward: bool,
-        objective: str,
-        engine: str,
+        given: Mapping[str, Any],
     ) -> None:
+        objective, engine, self._stated = given["objective"], given["engine"], kept_keywords(given)
         self._graph, self._findings = graph, findings
         self.source = network_of(graph).labels.name(findings.source)
         self.delta, self.backward, self.objective = delta, backward, objective
@@ -107,13 +111,67 @@ class Reach:
         >>> reach(TemporalGraph([("s", "a", 1), ("a", "z", 2)]), "s", 1).to_dataframe().route[1]
         's > a > z'
         """
-        return _frame(reach_rows(self))
+        return frame_of(reach_rows(self))
 
     def __repr__(self) -> str:
         return reach_text(self, display.SHOWN_IN_REPL)
 
+    def _story(self, most: int) -> Story:
+        count, source = display.counted(len(self.reached), "other"), self.source
+        title = (
+            f"Who could have reached {source}"
+            if self.backward
+            else f"Whom {source} could have reached"
+        )
+        finding = (
+            f"{count} could have reached {source}."
+            if self.backward
+            else f"{source} could have reached {count}."
+        )
+        story = Story(
+            title, finding, network_of(self._graph), {**self._stated, "delta": self.delta}
+        )
+        story.tags, found = (
+            {source: "target" if self.backward else "source"},
+            self._findings.witnesses,
+        )
+        nearest = found.vertices[np.argsort(found.spans()[0], kind="stable")[:most]].tolist()
+        paths = {
+            name: self.reached[name] for name in map(network_of(self._graph).labels.name, nearest)
+        }
+        story.chains = [Chain(f"From {p[0].source} to {p[-1].target}", p) for p in paths.values()]
+        lines = [
+            Line((name, *chain_cells(path)), index)
+            for index, (name, path) in enumerate(paths.items())
+        ]
+        story.sheets = [
+            Sheet(
+                "Possible sources" if self.backward else "Reached",
+                ("Who", *CHAIN_COLUMNS),
+                lines,
+                len(self.reached),
+            )
+        ]
+        for heading, group, about in (
+            ("Blamed only by walks", self.walk_only, WALKS),
+            ("Undecided", self.undecided, ""),
+        ):
+            lines = [Line((name,)) for name in display.in_order(group)[:most]]
+            story.sheets.append(Sheet(heading, ("Who",), lines, len(group), about))
+        if self.walk_only:
+            story.finding += (
+                f" A tool that follows walks would name {len(self.walk_only):,} more, wrongly."
+            )
+        if self.undecided:
+            story.finding += f" For {len(self.undecided):,} it is not known."
+        if self.reason:
+            story.undecided = f"{len(self.undecided):,} undecided, and {len(self.unproven):,} "
+            story.undecided += f"whose chain may not be the best: {self.reason}."
+        story.remarks = trust_remarks(self.certified, "that there is nobody else")
+        return story
 
-class ReachTable(Sequence[Reach]):
+
+class ReachTable(Sequence[Reach], Shown):
     """A `Reach` for each source and, within a source, for each delta in ascending order."""
 
     def __init__(self, items: Sequence[Reach]) -> None:
@@ -136,7 +194,7 @@ class ReachTable(Sequence[Reach]):
         >>> len(reach_many(TemporalGraph([("s", "a", 1), ("a", "z", 2)]), delta=1).to_dataframe())
         5
         """
-        return _frame(table_rows(self))
+        return frame_of(table_rows(self))
 
     def sizes(self) -> "pd.DataFrame":
         """A row for each source and delta: how many are reached, walk-only and undecided.
@@ -147,10 +205,24 @@ class ReachTable(Sequence[Reach]):
         0      s      0        1          0          0
         1      s      1        2          0          0
         """
-        return _frame(map(size_row, self), SIZE_COLUMNS)
+        return frame_of(map(size_row, self), SIZE_COLUMNS)
 
     def __repr__(self) -> str:
         return table_text(self, display.SHOWN_IN_REPL)
+
+    def _story(self, most: int) -> Story:
+        if len(self) == 1:
+            return self[0]._story(most)  # noqa: SLF001
+        header = "Source", "Longest wait", "Reached", "Only by walks", "Undecided"
+        sheet = Sheet("Reach", header, [Line(size_row(found)) for found in self[:most]], len(self))
+        story = Story("Reach", "There is nothing to count.", sheets=[sheet])
+        if top := max(self, key=lambda found: len(found.reached), default=None):
+            story.stated = {key: value for key, value in top._stated.items() if key != "delta"}  # noqa: SLF001
+            story.finding = f"Of {len(self):,} reach sets, the largest is that of {top.source}, "
+            story.finding += f"with {len(top.reached):,}."
+        if left := sum(bool(found.undecided) for found in self):
+            story.undecided = f"{display.counted(left, 'reach set')} with someone undecided."
+        return story
 
 
 def findings_in(found: Reach) -> Findings:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fpt.core.types import Array
+from restless_cp.network import Hop, Network
 
 
 @dataclass
@@ -26,6 +27,10 @@ class Witnesses:
             nodes.append(node)
             node = self.parent.item(node)
         return nodes[::-1]
+
+    def path(self, network: Network, nodes: list[int]) -> tuple[Hop, ...]:
+        moments = None if self.moments is None else self.moments[nodes].tolist()
+        return network.path(self.arc[nodes].tolist(), moments)
 
     def spans(self) -> tuple[Array, Array]:
         """For each path, its hops and its first node."""

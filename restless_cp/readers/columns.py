@@ -32,25 +32,26 @@ _NEEDED = (
 )
 
 
+def parse_pairs(columns: str | Sequence[str] | Mapping[str, Any]) -> list[tuple[str, str | int]]:
+    """Each role with its header name, or its position from 0."""
+    if isinstance(columns, Mapping):
+        return [(str(role).strip().lower(), str(name)) for role, name in columns.items()]
+    parts = columns.split(",") if isinstance(columns, str) else list(map(str, columns))
+    return [
+        (
+            part.partition("=")[0].strip().lower(),
+            part.partition("=")[2].strip() if "=" in part else index,
+        )
+        for index, part in enumerate(parts)
+        if part.strip() not in ("_", "")
+    ]
+
+
 def parse_columns(columns: Columns, allowed: Sequence[set[str]]) -> Wanted | None:
-    """Each role's header name, or its position from 0."""
     if columns is None:
         return None
-    pairs: list[tuple[Any, str | int]]
-    if isinstance(columns, Mapping):
-        pairs = [(role, str(name)) for role, name in columns.items()]
-    else:
-        parts = columns.split(",") if isinstance(columns, str) else list(map(str, columns))
-        pairs = [
-            (part.partition("=")[0], part.partition("=")[2].strip() if "=" in part else index)
-            for index, part in enumerate(parts)
-            if part.strip() not in ("_", "")
-        ]
-    roles = [str(role).strip().lower() for role, _ in pairs]
-    wanted = {
-        _SYNONYMS.get(role, role): place for role, (_, place) in zip(roles, pairs, strict=True)
-    }
-    if set(wanted) not in allowed or len(wanted) != len(pairs):
+    wanted = {_SYNONYMS.get(role, role): place for role, place in parse_pairs(columns)}
+    if set(wanted) not in allowed or len(wanted) != len(parse_pairs(columns)):
         needed = _NEEDED if len(allowed) > 1 else "u and v"
         raise InputError(
             f"columns {quoted(columns)} must name {needed} once each, by position with _ for "

@@ -10,6 +10,7 @@ from fpt.core.types import Array
 from restless_cp.display import counted
 from restless_cp.errors import InputError, quoted
 from restless_cp.imports.polars import pl
+from restless_cp.readers import headers
 from restless_cp.readers.archives import Content
 from restless_cp.readers.delimited import read_delimited
 from restless_cp.readers.joining import clock_text
@@ -21,14 +22,18 @@ _STOP_TIMES = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
+def _names(cells: Sequence[str] | None) -> list[str]:
+    return ["_".join(headers.words(cell)) for cell in cells or ()]
+
+
 def recognises(table: Table) -> bool:
-    return set(_STOP_TIMES) <= set(table.header or ())
+    return set(_STOP_TIMES) <= set(_names(table.header))
 
 
 def _column(table: Table, name: str) -> pl.Series:
-    if name not in (table.header or ()):
+    if name not in _names(table.header):
         raise InputError(f"{table.name} has no column {name}")
-    return table.text((table.header or []).index(name))
+    return table.text(_names(table.header).index(name))
 
 
 def _sibling(feed: Content, name: str, key: str, encoding: str | None) -> Table | None:
@@ -36,7 +41,7 @@ def _sibling(feed: Content, name: str, key: str, encoding: str | None) -> Table 
         return None
     content = as_text(Content(f"{feed.name} ({name})", (feed.siblings or {})[name]()), encoding)
     table = read_delimited(
-        content, Shape(2, lambda cells: key in cells, False), Dialect(",", comments="none")
+        content, Shape(2, lambda cells: key in _names(cells), False), Dialect(",", comments="none")
     )
     if table.overlong:
         raise table.overlong
@@ -44,7 +49,7 @@ def _sibling(feed: Content, name: str, key: str, encoding: str | None) -> Table 
 
 
 def _numbers(table: Table, name: str, pattern: str = r"^\d{1,9}$") -> Array:
-    text = _column(table, name)
+    text = _column(table, name).str.strip_suffix(".0")
     if (wrong := ~text.str.contains(pattern.replace(r"\d", "[0-9]"))).any():
         row = int(wrong.arg_true()[0])
         raise table.error(row, f"{quoted(text[row])} is no {name}")
@@ -134,7 +139,7 @@ def _times(table: Table, is_first: Array) -> tuple[Array, Array]:
         gaps, known = np.flatnonzero(is_gap), np.flatnonzero(~is_gap)
         before, after = known[np.searchsorted(known, gaps) - 1], known[np.searchsorted(known, gaps)]
         share = (gaps - before) / (after - before)
-        if "shape_dist_traveled" in (table.header or ()):
+        if "shape_dist_traveled" in _names(table.header):
             way = _column(table, "shape_dist_traveled").cast(pl.Float64, strict=False).to_numpy()
             is_sound = (
                 (way[before] <= way[gaps]) & (way[gaps] <= way[after]) & (way[before] < way[after])

@@ -52,6 +52,8 @@ def spelled_dates(text: pl.Series, order: str | None, with_days: bool) -> pl.Ser
     """`202204301530` as a date and time, and with `with_days` `20220430` too; if most are so."""
     pattern, layout = _COMPACT[order or "ymd"]
     clock = r"(?:([01]\d|2[0-3])([0-5]\d)([0-5]\d)?)" + "?" * with_days + r"(?:\.0)?$"
+    if text[:1].str.contains(grouped := r"^\d\d?(?:[,.'\s]\d{3}){2}$").all():  # By a spreadsheet.
+        text = text.str.replace_all(r"\D", "").zip_with(text.str.contains(grouped), text)
     sample = text.gather_every(len(text) // 300 + 1)
     sample = sample.filter(~is_empty(sample))
     if not len(sample) or sample.str.contains(pattern + clock).to_numpy().mean() <= (

@@ -34,7 +34,7 @@ def _bar(wanted: bool, **settings: Any) -> Iterator[Callable[[], Any]]:
 
 
 def with_progress(
-    items: Iterable[Item], total: int, unit: str, wanted: bool = True
+    items: Iterable[Item], total: int | None, unit: str, wanted: bool = True
 ) -> Iterator[Item]:
     with _bar(wanted, total=total, unit=unit, smoothing=0) as step:
         for item in items:

@@ -27,8 +27,8 @@ from restless_cp.saving.manifest import QUERY_KEYWORDS, Question, make_question
 from restless_cp.saving.reach import reach_as_json
 from restless_cp.static import EdgeGraph
 from restless_cp.storage import documents
-from restless_cp.storage.files import File, write_text
 from restless_cp.storage.refutations import Refutation, write_refutations
+from restless_cp.writing import File, write_text
 
 PROOF_ENCODING = 1
 """Equal to `encoders.paths.sat.ENCODING`, which is slow to import."""

@@ -15,8 +15,8 @@ from restless_cp.readers.public import read, read_edges
 from restless_cp.static import static_graph
 from restless_cp.storage import documents
 from restless_cp.storage.documents import DIALECT_KEYWORDS, READ_KEYWORDS, label
-from restless_cp.storage.files import File
 from restless_cp.storage.manifests import Entry
+from restless_cp.writing import File
 
 Question = PathQuestion | ReachQuestion | FeedbackQuestion
 

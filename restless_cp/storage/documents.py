@@ -12,9 +12,9 @@ import numpy as np
 from restless_cp.display import in_order
 from restless_cp.errors import InputError, printable, quoted
 from restless_cp.keywords import WAIT_KEYWORDS
-from restless_cp.storage.files import File, write_text
 from restless_cp.time.values import as_decimal, exact, is_infinite
 from restless_cp.waits import per_vertex
+from restless_cp.writing import File, write_text
 
 VERSIONS = {"manifest": 2, "answer": 2, "batch": 1}
 """The newest version of each saved format. Every older one must stay readable."""
@@ -67,7 +67,9 @@ def plain(value: Any) -> Any:
         return plain(Decimal(str(value)) if isinstance(value, np.floating) else value.item())
     if dataclasses.is_dataclass(value):
         return {
-            field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)
+            field.name: plain(getattr(value, field.name))
+            for field in dataclasses.fields(value)
+            if not field.metadata.get("internal")
         }
     if hasattr(value, "_asdict"):
         return plain(value._asdict())

@@ -8,7 +8,7 @@ from typing import Any
 
 from restless_cp.errors import InputError
 from restless_cp.storage import documents
-from restless_cp.storage.files import File
+from restless_cp.writing import File
 
 Entry = dict[str, Any]
 

@@ -10,7 +10,7 @@ import numpy as np
 from fpt.core.types import Array
 from restless_cp.checkers.refutations.checker import KINDS, Step
 from restless_cp.errors import InputError, printable
-from restless_cp.storage.files import File, writing
+from restless_cp.writing import File, writing
 
 VERSION = 1
 MAX_BYTES = 2**31

@@ -21,8 +21,8 @@ from restless_cp.saving.verifying.paths import check_no, check_yes
 from restless_cp.saving.verifying.reach import check_reach
 from restless_cp.static import EdgeGraph
 from restless_cp.storage import documents
-from restless_cp.storage.files import File
 from restless_cp.storage.refutations import Unreadable
+from restless_cp.writing import File
 
 
 def _check_set(question: TimedQuestion | SubsetQuestion, answer: dict[str, Any]) -> Check:
