@@ -101,10 +101,13 @@ def flag_facts(parser=None, command="restless"):
 _KINDS = {bool: "a truth value", str: "a text", int: "a number", float: "a number", list: "a list"}
 
 
+_BY_VERTEX = (".reached", ".examples", ".cases", ".common_sources")
+
+
 def _fields(value, path=""):
     if isinstance(value, dict):
         for key, item in value.items():
-            yield from _fields(item, f"{path}.{'*' if path.endswith('.reached') else key}")
+            yield from _fields(item, f"{path}.{'*' if path.endswith(_BY_VERTEX) else key}")
         return
     yield f"{path} is {_KINDS.get(type(value), 'null')}"
     for item in value if isinstance(value, list) else ():
@@ -124,6 +127,9 @@ COMMANDS = {
     "reach": ("reach detour.csv -s s --delta 1 --json", None),
     "reach of all": ("reach detour.csv --delta 1 --json", None),
     "reach sizes": ("reach detour.csv --delta 1 --sizes --json", None),
+    "routes": (f"routes detour.csv {_ENDS} --delta 1 --json", None),
+    "separator": (f"separator detour.csv {_ENDS} --delta 1 --json", None),
+    "trace": ("trace detour.csv cases.csv --delta 1 --incubation 0,9 --json", None),
     "batch": ("batch detour.csv rows.csv --delta 1", None),
     "tfvs": ("tfvs detour.csv --engine branching --json", None),
     "sfvs": ("sfvs edges.txt --engine branching --json", None),
@@ -145,6 +151,7 @@ def json_facts():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name in ("detour.csv", "edges.txt"):
             Path(name).write_bytes((RELEASED / name).read_bytes())
+        Path("cases.csv").write_text("id,onset\ns,1\nz,9\n")
         Path("rows.csv").write_text("source,target\ns,z\ns,nobody\n")
         for title, (command, file) in COMMANDS.items():
             with contextlib.redirect_stdout(printed := io.StringIO()):

@@ -58,6 +58,20 @@ def _covered_until(pieces: Array, newest: Array, vertex: int, hops: int, now: in
 
 
 @inline
+def _is_queued(queued: Array, vertex: int, low: int, high: int, hops: int) -> bool:
+    """Per vertex, `queued` has a run of ticks at which pieces arrive, and their most hops."""
+    return queued[vertex, 0] <= low and high <= queued[vertex, 1] and queued[vertex, 2] <= hops
+
+
+@inline
+def _note_queued(queued: Array, vertex: int, low: int, high: int, hops: int) -> None:
+    if low <= queued[vertex, 1] + 1 and queued[vertex, 0] <= high + 1:
+        low, high = min(low, queued[vertex, 0]), max(high, queued[vertex, 1])
+        hops = max(hops, queued[vertex, 2])
+    queued[vertex, 0], queued[vertex, 1], queued[vertex, 2] = low, high, hops
+
+
+@inline
 def _passes(spells: Instance, pieces: Array, piece: int, vertex: int, oldest: int) -> bool:
     while piece >= oldest and spells.head[pieces[piece, _ARC]] != vertex:
         piece = pieces[piece, _PARENT]
@@ -86,6 +100,7 @@ def _spread(
     crossed, expired = np.empty(len(head) + 1, np.int32), np.zeros(len(head) + 1, np.int32)
     cost, best, newest = np.full(count, NEVER), np.full(count, -1), np.full(count, -1)
     oldest, closed = np.full(count, NEVER), np.zeros(count, np.bool_)
+    queued = np.full((count, 3), -2)
     for vertex in scope.avoid:
         closed[vertex] = True
     pieces, size, arcs, steps = np.empty((64, _OLDER + 1), np.int64), 0, 0, 0
@@ -108,7 +123,14 @@ def _spread(
                 arrival <= high
                 and _cost_of(manner.objective, hops + step, 0, arrival) < cost[vertex]
             )
-            if is_best or until > _covered_until(pieces, newest, vertex, hops + step, now):
+            if (
+                not _is_queued(queued, vertex, low, high, hops + step)
+                and (is_best or until > _covered_until(pieces, newest, vertex, hops + step, now))
+                and not (
+                    manner.paths_only and _passes(spells, pieces, piece, vertex, oldest[vertex])
+                )
+            ):
+                _note_queued(queued, vertex, low, high, hops + step)
                 heapq.heappush(waiting, (low, hops + step, -high, arc, piece))
         fresh.clear()
         if not waiting:
@@ -125,8 +147,6 @@ def _spread(
         arrival = max(now, scope.arrive_from)
         price = _cost_of(manner.objective, hops, 0, arrival) if arrival <= high else NEVER
         if not goes_on and price >= cost[vertex]:
-            continue
-        if manner.paths_only and _passes(spells, pieces, parent, vertex, oldest[vertex]):
             continue
         if size == len(pieces):
             pieces = np.concatenate((pieces, np.empty_like(pieces)))

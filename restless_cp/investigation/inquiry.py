@@ -10,12 +10,17 @@ from fpt.core.types import Array
 from restless_cp.engines.auto import decider
 from restless_cp.engines.certifying import certify
 from restless_cp.engines.outcome import Outcome
+from restless_cp.engines.table import stays_in_process
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import SolvingKeywords, filled
 from restless_cp.page.story import kept_keywords
 from restless_cp.paths.entries import with_saved
 from restless_cp.paths.solve import PathQuestion
 from restless_cp.runtime.limits import OUT_OF_TIME, Halt, limits_of
+
+
+class OutOfPatience(Exception):
+    """One query has used up the seconds that it was worth."""
 
 
 class Inquiry:
@@ -27,7 +32,7 @@ class Inquiry:
             solving["certify"],
         )
         self.reason: str | None = None
-        self._error_bound = 0.0
+        self._error_bound, self._may_hurry = 0.0, stays_in_process(solving)
         decider(self.engine)
 
     @contextmanager
@@ -44,8 +49,13 @@ class Inquiry:
             raise Halt(outcome.reason or OUT_OF_TIME)
         return outcome
 
-    def solve(self, question: PathQuestion) -> Outcome:
-        return self.settled(question.solve(self.engine, self.limits))
+    def solve(self, question: PathQuestion, seconds: float = math.inf) -> Outcome:
+        """A worker that is cut off has to start again, so its queries are never hurried."""
+        limits = self.limits.at_most(seconds) if self._may_hurry else self.limits
+        outcome = question.solve(self.engine, limits)
+        if outcome.reason == OUT_OF_TIME and limits.deadline < self.limits.deadline:
+            raise OutOfPatience
+        return self.settled(outcome)
 
     def certify(self, question: PathQuestion, allowed: Array | None = None) -> None:
         """If that was asked for: that there is no path, or none on these arcs. Raises `Halt`."""

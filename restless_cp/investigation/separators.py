@@ -4,8 +4,10 @@ Any separator hits the paths found so far, so their minimum hitting set is a low
 it misses are added, and so are vertices to hit them, until that is a separator and an upper bound.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -16,7 +18,7 @@ from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
 from restless_cp.engines.paths import hitting_set
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph, network_of
-from restless_cp.investigation.inquiry import Inquiry
+from restless_cp.investigation.inquiry import Inquiry, OutOfPatience
 from restless_cp.investigation.results import Separator
 from restless_cp.keywords import Delta, PathKeywords, Vertices, filled, spelled_out
 from restless_cp.labels import as_collection
@@ -26,6 +28,9 @@ from restless_cp.query import Query, make_rules
 from restless_cp.results import Status
 from restless_cp.runtime.calls import call
 from restless_cp.runtime.progress import with_progress
+
+# Seconds for a query that is not needed: one for a further path, and one for a guessed separator.
+_SPARE_PATH, _GUESS = 0.03, 0.3
 
 Route = tuple[int, ...]
 """The vertices of a path that may be deleted, in its order."""
@@ -39,8 +44,10 @@ class _Cutter:
         self.best: set[int] | None = None
         self.lower = 0
 
-    def _path_avoiding(self, pair: PathQuestion, cut: set[int]) -> Route | None:
-        if (outcome := self._inquiry.solve(pair.avoiding(cut))).witness is None:
+    def _path_avoiding(
+        self, pair: PathQuestion, cut: set[int], seconds: float = math.inf
+    ) -> Route | None:
+        if (outcome := self._inquiry.solve(pair.avoiding(cut), seconds)).witness is None:
             return None
         heads = pair.query.network.arcs.head[outcome.witness].tolist()
         if (route := tuple(v for v in heads if v not in self._fixed)) not in self.paths:
@@ -48,26 +55,33 @@ class _Cutter:
             self._load.update(route)
         return route
 
-    def _disjoint_paths(self, cut: set[int], pairs: list[PathQuestion]) -> list[Route]:
+    def _disjoint_paths(
+        self, cut: set[int], pairs: list[PathQuestion], seconds: float
+    ) -> list[Route]:
         """This drops from `pairs` those that the cut alone separates."""
-        found, used = [], set(cut)
+        found, used = list[Route](), set(cut)
         for pair in list(pairs):
-            while route := self._path_avoiding(pair, used):
-                found.append(route)
-                used.update(route)
+            try:
+                while route := self._path_avoiding(pair, used, _SPARE_PATH if found else seconds):
+                    found.append(route)
+                    used.update(route)
+            except OutOfPatience:
+                if not found:
+                    raise
             if not found:
                 pairs.remove(pair)
         return found
 
     def _complete(self, cut: set[int], choose: Callable[[Route], int]) -> None:
         """Add a vertex of each path that is missed, while that may give a better separator."""
-        pairs = list(self.pairs)
-        while self.best is None or len(cut) < len(self.best):
-            if not (missed := self._disjoint_paths(cut, pairs)):
-                self.best = cut
-            elif not cut:
-                self.lower = max(self.lower, len(missed))
-            cut = cut | set(map(choose, missed))
+        pairs, seconds = list(self.pairs), math.inf
+        with suppress(OutOfPatience):
+            while self.best is None or len(cut) < len(self.best):
+                if not (missed := self._disjoint_paths(cut, pairs, seconds)):
+                    self.best = cut
+                elif not cut:
+                    self.lower = max(self.lower, len(missed))
+                cut, seconds = cut | set(map(choose, missed)), _GUESS
 
     def unbreakable(self, everyone: set[int]) -> tuple[PathQuestion, Outcome] | None:
         for pair in self.pairs:

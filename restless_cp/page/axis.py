@@ -24,9 +24,9 @@ class Axis(NamedTuple):
     first: Fraction
     last: Fraction
 
-    def x(self, tick: Fraction | float) -> float:
+    def x(self, tick: Fraction | float, digits: int = 1) -> float:
         inside = min(max(tick, self.first), self.last)
-        return round(LEFT + WIDTH * float((inside - self.first) / (self.last - self.first)), 1)
+        return round(LEFT + WIDTH * float((inside - self.first) / (self.last - self.first)), digits)
 
     def marks(self) -> list[tuple[float, str]]:
         clock = self.clock
@@ -41,9 +41,9 @@ class Axis(NamedTuple):
             step = next(
                 (n for n in _STEPS if n >= least), 365 * _DAY * math.ceil(least / 365 / _DAY)
             )
-        values = (
-            step * Fraction(n) for n in range(math.ceil(low / step), math.floor(high / step) + 1)
-        )
+        monday = 4 * _DAY * (step % (7 * _DAY) == 0 and clock.kind in (Kind.LOCAL, Kind.ZONED))
+        counts = range(math.ceil((low - monday) / step), math.floor((high - monday) / step) + 1)
+        values = (step * Fraction(n) + monday for n in counts)
         return [
             (self.x((value - shift) / clock.step - clock.origin), self._text(value, step))
             for value in values

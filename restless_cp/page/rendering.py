@@ -11,10 +11,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from restless_cp.errors import InputError, printable
 from restless_cp.page.axis import LEFT, WIDTH
 from restless_cp.page.story import Story
-from restless_cp.page.timeline import Timeline
+from restless_cp.page.timeline import Timeline, cell_text
 from restless_cp.time.values import exact, is_infinite
 
-ROW_HEIGHT = 30
+_ROW_HEIGHT, _ROOMY_HEIGHT, _FEW_ROWS = 30, 42, 14
 
 
 def _sort_key(cell: object) -> str:
@@ -34,7 +34,7 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters |= {
-        "text": lambda cell: "" if cell is None else printable(cell),
+        "text": cell_text,
         "key": _sort_key,
     }
     return templates
@@ -44,24 +44,25 @@ def page_of(story: Story, groups: Mapping[Any, Any]) -> str:
     if not hasattr(groups, "items"):
         raise InputError("groups must be a mapping from vertex to role")
     timeline, network = None, story.network
-    data: dict[str, object] = {}
+    data, height = dict[str, object](), _ROW_HEIGHT
     if network is not None and (story.tags or story.chains):
         timeline = Timeline(story, network, groups)
+        height = _ROOMY_HEIGHT if len(timeline.rows) <= _FEW_ROWS else _ROW_HEIGHT
         data = {
             "names": [row.name for row in timeline.rows],
-            "steps": [(*step[:3], *step[-2:]) for step in timeline.steps],
+            "steps": [(*step[:3], *step[-2:], *step[3:6]) for step in timeline.steps],
             "chains": [
                 (printable(chain.title), timeline.last_steps[i])
                 for i, chain in enumerate(story.chains)
             ],
-            "height": ROW_HEIGHT,
+            "height": height,
+            "left": LEFT,
+            "width": WIDTH,
         }
     return (
         _templates()
         .get_template("page.html")
-        .render(
-            story=story, timeline=timeline, data=data, left=LEFT, width=WIDTH, height=ROW_HEIGHT
-        )
+        .render(story=story, timeline=timeline, data=data, left=LEFT, width=WIDTH, height=height)
     )
 
 

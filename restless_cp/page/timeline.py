@@ -1,6 +1,8 @@
 """The geometry of the timeline: a row for each person, with bars, windows and hops."""
 
+import re
 from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,6 +17,7 @@ from restless_cp.page.story import Story
 
 MOST_PEOPLE, MOST_HOPS = 2500, 60_000
 COLOURS = 8
+_ZOOM_DIGITS = 6
 _LETTER = 6.2  # The width of one, roughly.
 
 
@@ -47,6 +50,24 @@ class Step(NamedTuple):
     arrive: float
     when: str
     wait: str
+
+
+def cell_text(cell: object) -> str:
+    """Times and waits leave out seconds that are zero."""
+    text = "" if cell is None else printable(cell)
+    if isinstance(cell, timedelta) and text.endswith(":00"):
+        hours, minutes = divmod(cell.seconds // 60, 60)
+        return (
+            " ".join(
+                f"{n} {unit}" for n, unit in ((cell.days, "d"), (hours, "h"), (minutes, "min")) if n
+            )
+            or "0 min"
+        )
+    return (
+        re.sub(r"( \d\d:\d\d):00(?=$|[+-])", r"\1", text, count=1)
+        if isinstance(cell, datetime)
+        else text
+    )
 
 
 def _people(story: Story) -> tuple[dict[Any, None], list[int]]:
@@ -120,7 +141,7 @@ class Timeline:
         return Axis(self._network.clock, min(ticks) - margin, max(ticks) + margin)
 
     def _in_order(self, people: dict[Any, None], drawn: list[int]) -> list[Any]:
-        """Those whom chains join stay together, in the order in which the chains come to them."""
+        """Those whom chains join stay together, in order of onset or of their first hop."""
         first = {
             name: (ill.onset, 0) for name, ill in self._story.illnesses.items() if name in people
         }
@@ -131,7 +152,8 @@ class Timeline:
                     (hop.source, (self._ticks[hop.depart], place)),
                     (hop.target, (self._ticks[hop.arrive], place + 1)),
                 ):
-                    first[name] = min(first.get(name, key), key)
+                    if name not in self._story.illnesses:
+                        first[name] = min(first.get(name, key), key)
                 small, large = sorted((team[hop.source], team[hop.target]), key=len)
                 if small is not large:
                     large |= small
@@ -154,7 +176,13 @@ class Timeline:
                     self._places.setdefault(place, len(self._places)),
                 )
                 text = name if len(name) * _LETTER < width - 6 else ""
-                yield Bar(x, width, colour % COLOURS, text, f"{name}: {time(begin)} to {time(end)}")
+                yield Bar(
+                    x,
+                    width,
+                    colour % COLOURS,
+                    text,
+                    f"{name}: {cell_text(time(begin))} to {cell_text(time(end))}",
+                )
 
     def _rows(self) -> Iterator[Row]:
         network, story, axis = self._network, self._story, self.axis
@@ -190,9 +218,13 @@ class Timeline:
         for hop in self._story.chains[chain].hops:
             if (step, hop) not in self._known:
                 since = hop.depart if before is None else before.arrive
-                places = (self.axis.x(self._ticks[time]) for time in (since, *hop[2:]))
-                when = str(hop.depart) + f" to {hop.arrive}" * (hop.arrive != hop.depart)
-                wait = "" if before is None else str(wait_between(since, hop.depart))
+                places = (
+                    self.axis.x(self._ticks[time], _ZOOM_DIGITS) for time in (since, *hop[2:])
+                )
+                when = cell_text(hop.depart) + f" to {cell_text(hop.arrive)}" * (
+                    hop.arrive != hop.depart
+                )
+                wait = "" if before is None else cell_text(wait_between(since, hop.depart))
                 self._known[step, hop] = len(self.steps)
                 self.steps.append(
                     Step._make(

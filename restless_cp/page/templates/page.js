@@ -41,6 +41,26 @@
     document.getElementById("rows").viewBox.baseVal.height = rows.length * data.height;
   }
 
+  // Chains that are brief beside the whole are stretched, unless there are stays or onsets to show.
+  function zoomTo(chosen) {
+    const byTime = [...chosen].map((step) => data.steps[step]).sort((one, other) => one[6] - other[6]);
+    const [first, last] = [byTime[0], byTime.at(-1)];
+    const span = first ? last[7] - first[6] : 0;
+    const zooms = span > 0 && span < data.width / 5 && !timeline.querySelector(".stay, .onset");
+    if (!zooms && !timeline.classList.contains("zoomed")) return;
+    timeline.classList.toggle("zoomed", zooms);
+    const place = (x) => (zooms ? data.left + ((x - first[6]) / span) * data.width : x);
+    steps.forEach((step, index) => {
+      const [since, depart, arrive] = data.steps[index].slice(5).map(place);
+      for (const line of step.children) {
+        const isHop = line.classList.contains("hop");
+        line.setAttribute("x1", isHop ? depart : since);
+        line.setAttribute("x2", isHop ? arrive : depart);
+      }
+    });
+    if (zooms) all("#ends text").forEach((text, end) => (text.textContent = [first, last][end][3]));
+  }
+
   function listHops(title, chains) {
     const panel = document.getElementById("chosen");
     panel.replaceChildren();
@@ -68,6 +88,7 @@
     steps.forEach((step, index) => step.classList.toggle("on", chosenSteps.has(index)));
     if (people.length > FITS_ON_SCREEN) layOut([...people.keys()].filter((row) => !title || rows.has(row)));
     all("[aria-current]").forEach((line) => line.removeAttribute("aria-current"));
+    zoomTo(chosenSteps);
     listHops(title, chains);
   }
 
