@@ -2,6 +2,7 @@
 
 import csv
 
+import networkx as nx
 from common import require, run_parts, timed
 
 import restless_cp as rc
@@ -14,9 +15,9 @@ def pace_graphs(arguments):
 
 
 def warm():
-    rc.subset_feedback_set(
-        [(u, (u * step + 1) % 61) for u in range(61) for step in (1, 2, 3)], engine="branching"
-    )
+    edges = [(u, (u * step + 1) % 61) for u in range(61) for step in (1, 2, 3)]
+    rc.subset_feedback_set(edges, engine="branching")
+    rc.subset_feedback_set(nx.grid_2d_graph(6, 6), engine="treewidth")
 
 
 def optima(arguments):
@@ -54,6 +55,18 @@ def approximation(arguments):
             )
 
 
+def time_limit(_arguments):
+    graph = rc.generators.random_contacts(200_000, 2_000_000, lifetime=1000, seed=0).graph
+    rc.timed_feedback_set(
+        rc.generators.random_contacts(50, 400, lifetime=5, seed=0).graph, "approx"
+    )
+    for limit in (1, 5, 20):
+        found, took = timed(rc.timed_feedback_set, graph, time_limit=limit)
+        print(
+            f"limit {limit} s: {found.status} after {took:.2f} s, reported as {found.seconds:.2f} s"
+        )
+
+
 if __name__ == "__main__":
-    engines = {"nargs": "+", "default": ["auto", "branching", "cpsat", "sat"]}
-    run_parts(__doc__, [approximation, optima], options={"--engines": engines})
+    engines = {"nargs": "+", "default": ["auto", "branching", "cpsat", "sat", "mip"]}
+    run_parts(__doc__, [approximation, optima, time_limit], options={"--engines": engines})

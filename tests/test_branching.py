@@ -88,6 +88,32 @@ def test_the_lp_drops_no_branch_that_is_needed(monkeypatch):
         assert best is None or len(smallest(edges, len(best) + 1)) == len(best), seed
 
 
+@pytest.mark.parametrize("no_heuristic", ["the LP alone"], indirect=True)
+@pytest.mark.usefixtures("no_heuristic")
+@pytest.mark.parametrize("kind", ["plain", "subset", "blocks", "timed"])
+def test_each_branching_lowers_the_measure(kind, monkeypatch):
+    def measure(graph, below):
+        if graph.root < 0:
+            return 2 * below - 1
+        return 2 * below - twice_lp(graph, graph.status, graph.root, 99, new_flag())[0]
+
+    def watched(search, graph, below):
+        children = branches(search, graph, below)
+        for child, _ in children if len(children) == 2 else ():
+            if len(child.graph.status):
+                falls.append(measure(graph, below) - measure(child.graph, below - len(child.taken)))
+        return children
+
+    branches, falls = branching._Search.branches, []
+    monkeypatch.setattr(branching._Search, "branches", watched)
+    for seed in range(40):
+        edges, other = labelled_instance(kind, seed)
+        search = branching._Search(edges.all_bad, seed, new_flag())
+        branching._run(search.improve(reduce(edges, new_flag()), other.lower_bound + 2))
+    assert len(falls) > 20
+    assert min(falls) >= 1
+
+
 def test_prices_fix_only_what_every_small_set_agrees_on():
     fixed = 0
     for seed in range(60):

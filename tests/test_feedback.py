@@ -1,5 +1,7 @@
 """Feedback sets against brute force."""
 
+import threading
+
 import networkx as nx
 import numpy as np
 import oracle
@@ -8,8 +10,13 @@ from samples import subset_instance, timed_instance
 
 import restless_cp as rc
 from restless_cp.engines.table import engine_names
+from restless_cp.feedback import questions, solve
 
-EXACT = ["auto", "branching", "cpsat", "sat"]
+EXACT = ["auto", "branching", "cpsat", "sat", "mip"]
+
+
+def is_refused(found):
+    return found.engine == "treewidth" and "every cycle" in (found.reason or "")
 
 
 @pytest.mark.parametrize("engine", ["auto", *engine_names("sfvs")])
@@ -18,7 +25,10 @@ def test_subset_sets_match_brute_force(engine):
         edges, terminals, undeletable = subset_instance(seed)
         best = oracle.subset_feedback_number(edges, terminals, undeletable)
         found = rc.subset_feedback_set(edges, terminals, undeletable, engine)
-        assert found.reason is None or engine == "approx", (seed, found)
+        if is_refused(found):
+            assert len(set(terminals)) < len({end for edge in edges for end in edge})
+            continue
+        assert found.reason is None or engine in ("approx", "rounding"), (seed, found)
         if best is None:
             assert (found.status, found.members) == ("no", None)
             assert set(found.cycle) <= set(undeletable)
@@ -35,6 +45,8 @@ def test_timed_sets_match_brute_force(engine):
     for seed in range(70):
         contacts, directed = timed_instance(seed)
         found = rc.timed_feedback_set(rc.TemporalGraph(contacts, directed), engine)
+        if is_refused(found):
+            continue
         assert oracle.is_timed_feedback_set(contacts, directed, found.members)
         assert (
             found.lower_bound
@@ -109,7 +121,7 @@ def test_loops_parallel_edges_and_nothing(engine):
     assert rc.timed_feedback_set(rc.TemporalGraph([]), engine).optimal
 
 
-@pytest.mark.parametrize("engine", engine_names("sfvs"))
+@pytest.mark.parametrize("engine", [*EXACT, "approx"])
 @pytest.mark.parametrize("seconds", [0, 1.5])
 def test_the_time_limit_leaves_a_valid_set(engine, seconds):
     graph = nx.random_regular_graph(8, 400, seed=1)
@@ -117,6 +129,23 @@ def test_the_time_limit_leaves_a_valid_set(engine, seconds):
     assert nx.is_forest(nx.union(graph.subgraph(set(graph) - found.members), nx.path_graph("x")))
     assert found.lower_bound < len(found.members)
     assert not found.optimal
+
+
+@pytest.mark.parametrize("problem", ["timed", "subset"])
+def test_the_limit_and_the_seconds_cover_building_the_instance(problem, monkeypatch):
+    module, name = (questions, "appearances") if problem == "timed" else (solve, "static_graph")
+    build, released = getattr(module, name), threading.Event()
+    monkeypatch.setattr(module, "AT_ONCE", 0)
+    monkeypatch.setattr(module, name, lambda *parts: released.wait() and build(*parts))
+    try:
+        if problem == "timed":
+            found = rc.timed_feedback_set(rc.TemporalGraph(PAPER_GAP), time_limit=0.2)
+        else:
+            found = rc.subset_feedback_set(nx.complete_graph(5), time_limit=0.2)
+    finally:
+        released.set()
+    assert (found.status, found.reason[:4]) == ("unknown", "time")
+    assert found.seconds >= 0.2
 
 
 def test_the_checkers_name_the_broken_rule():

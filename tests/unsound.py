@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 BRANCHING, SEARCH = "tests/test_branching.py", "tests/test_search.py"
-
+FEEDBACK = "tests/test_feedback_parts.py"
 CHECKER, SAT = "tests/test_refutations.py", "tests/test_sat_reasoning.py"
 CHECKER_ALONE = f"{CHECKER}::test_search_convinces_the_checker"
 RULES = "restless_cp/checkers/refutations"
@@ -36,6 +36,30 @@ CHANGES = {
         "fpt/feedback/lagrangian.py",
         "abs(1 - best_load[vertex]) > below - 1 + _MARGIN:",
         "abs(1 - best_load[vertex]) > below - 1.1:",
+    ),
+    "feedback: a double edge to a vertex that is half deleted": (
+        FEEDBACK,
+        "fpt/feedback/covers.py",
+        "np.flatnonzero(halves == 2)",
+        "np.flatnonzero(halves >= 1)",
+    ),
+    "feedback: a part that is cut off though it leaks": (
+        FEEDBACK,
+        "fpt/feedback/covers.py",
+        " & ~np.isin(part, leaky)",
+        "",
+    ),
+    "feedback: a way that dominates whatever it connects": (
+        FEEDBACK,
+        "fpt/feedback/treewidth.py",
+        "elif _tree(images, tree - 1) != _tree(other, place):",
+        "elif False:",
+    ),
+    "feedback: a root that may not be deleted": (
+        FEEDBACK,
+        "encoders/feedback/mip.py",
+        "SetCoefficient(self._removers[vertex], 0)",
+        "SetCoefficient(self._removers[vertex], 1)",
     ),
     "search: one hop too few for a probe": (
         SEARCH,
@@ -201,13 +225,13 @@ def is_caught(tests, file, sound, unsound):
 
 
 if __name__ == "__main__":
-    suites = " ".join({tests for tests, *_ in CHANGES.values()} - {CHECKER_ALONE})
-    if is_caught(suites, "README.md", "", ""):
-        sys.exit("the tests fail even with no change")
+    chosen = [name for name in CHANGES if any(word in name for word in sys.argv[1:] or [""])]
+    for suite in {CHANGES[name][0] for name in chosen}:
+        if is_caught(suite, "README.md", "", ""):
+            sys.exit(f"{suite} fails even with no change")
     missed = 0
-    for name, change in CHANGES.items():
-        if any(word in name for word in sys.argv[1:] or [""]):
-            caught = is_caught(*change)
-            missed += not caught
-            print(f"{'caught' if caught else 'MISSED'}: {name}", flush=True)
+    for name in chosen:
+        caught = is_caught(*CHANGES[name])
+        missed += not caught
+        print(f"{'caught' if caught else 'MISSED'}: {name}", flush=True)
     sys.exit(missed)

@@ -26,6 +26,15 @@ class Covering(Protocol):
     def inequalities(self) -> Iterable[tuple[dict[int, int], int]]:
         """Weighted sums with their lower bounds: redundant, but of help to an LP."""
 
+    def forest_edges(self) -> Iterable[tuple[int, int, list[int]]]:
+        """Edges of which those that stay form a forest, each with the variables that remove it."""
+
+    def variable_of(self, vertex: int, /) -> int | None:
+        """The one that removes a vertex of those edges, if there is one."""
+
+    def more_cuts(self) -> Iterable[Cut]:
+        """Worth their cost only to a solver for which each round is dear."""
+
     def separate(self, true: Collection[int]) -> tuple[set[Cut], list[int]]:
         """Cuts that these true variables violate, and the variables of a valid set near them."""
 

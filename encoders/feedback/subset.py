@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from itertools import islice
+from itertools import combinations, islice, pairwise
 
 import networkx as nx
 
@@ -10,7 +10,7 @@ from encoders.feedback.covering import Cut
 from encoders.feedback.cycles import Neighbours, peel, remove, shortest_cycle
 from encoders.types import Array
 
-_CLIQUES_PER_EDGE = 5
+_CLIQUES_PER_EDGE, _SQUARES_PER_EDGE = 5, 3
 
 # For each vertex and neighbour, whether each edge between them is marked; two edges at most.
 _Multigraph = dict[int, dict[int, list[bool]]]
@@ -109,6 +109,34 @@ class SubsetCovering:
                     degree[v] += len(marks)
             excess = sum(degree.values()) // 2 - len(degree) + 1
             yield {v: d - 1 for v, d in degree.items() if v < len(self.items)}, excess
+
+    def forest_edges(self) -> Iterator[tuple[int, int, list[int]]]:
+        for edge, marks in self._marks.items():
+            if marks == [True]:
+                yield *edge, [end for end in edge if end < len(self.items)]
+
+    def variable_of(self, vertex: int) -> int | None:
+        return vertex if vertex < len(self.items) else None
+
+    def _squares(self) -> Iterator[tuple[int, int, int, int]]:
+        graph = self._graph
+        for corner, around in graph.items():
+            ways = defaultdict(list)
+            for near in (near for near in around if near > corner):
+                for far in (far for far in graph[near] if far > corner and far not in around):
+                    ways[far].append(near)
+            for far, middles in ways.items():
+                yield from (
+                    (corner, a, far, b) for a, b in combinations(middles, 2) if b not in graph[a]
+                )
+
+    def more_cuts(self) -> Iterator[Cut]:
+        """The cycles of length four that have no chord."""
+        for square in islice(self._squares(), _SQUARES_PER_EDGE * len(self._marks)):
+            if any(
+                any(self._marks[min(edge), max(edge)]) for edge in pairwise([*square, square[0]])
+            ):
+                yield self._cut(square)
 
     def separate(self, true: Collection[int]) -> tuple[set[Cut], list[int]]:
         deleted, cuts = set(true), set()

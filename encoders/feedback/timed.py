@@ -57,6 +57,15 @@ class TimedCovering:
         vertices = {end for edge in self._links for end in edge}
         yield dict.fromkeys(self._gone.values(), 1), len(self._links) - len(vertices) + 1
 
+    def forest_edges(self) -> Iterator[tuple[int, int, list[int]]]:
+        return ((*edge, [gone]) for edge, gone in self._gone.items())
+
+    def variable_of(self, _vertex: int) -> None:
+        return None
+
+    def more_cuts(self) -> list[Cut]:
+        return []
+
     def separate(self, true: Collection[int]) -> tuple[set[Cut], list[int]]:
         deleted = {variable for variable in true if variable < len(self.items)}
         left = {

@@ -15,7 +15,7 @@ _MOST_PAIRS, _SCALE, _FAR = 1_000_000, 2**24, 2**60
 
 def _weights(problem: PathProblem, seconds: float) -> Array | None:
     """The dual values of the largest flow along restless walks that passes each vertex once."""
-    from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
+    from ortools.linear_solver import pywraplp
 
     solver, (order, low, high) = pywraplp.Solver.CreateSolver("GLOP"), problem.successors()
     solver.SetTimeLimit(int(1000 * seconds))

@@ -17,7 +17,8 @@ def best_bound(node: Reduced, all_bad: bool, stop: Array) -> int:
     return len(node.taken) + max(packed, priced)
 
 
-def approximate(edges: Edges, seed: int, stop: Array, report: Report) -> Bounds:
+def approximate(edges: Edges, seed: int, stop: Array, report: Report, most: int = 500) -> Bounds:
+    """Local search ends with a run of `most` steps for each edge."""
     node = reduce(edges, stop)
     if node is None:
         return Bounds(None, math.inf)
@@ -27,7 +28,7 @@ def approximate(edges: Edges, seed: int, stop: Array, report: Report) -> Bounds:
 
     report(Bounds(best := solution(0), len(node.taken)))
     lower = best_bound(node, edges.all_bad, stop)
-    for thoroughness in (30, 500):
+    for thoroughness in (30, most):
         report(Bounds(best, lower))
         if len(best) > lower:
             best = min(best, solution(thoroughness), key=len)

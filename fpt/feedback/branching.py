@@ -1,11 +1,16 @@
 """LP-branching for group feedback vertex set, in O*(4^k) time (Iwata, Wahlström, Yoshida).
 
-The kept vertices grow as one connected set, which the reductions merge into a single root. A
-neighbour of the root is kept if that leaves the LP as it is, and deleted if that lowers it by 1.
-Otherwise both branches narrow the gap between k and the LP by at least a half.
+The kept vertices grow as one connected set, which the reductions merge into the root. A neighbour
+of the root is kept if that leaves the LP as it is, and deleted if that lowers it by 1. Otherwise
+both branches lower the measure: 2k less twice the root's LP, or 2k - 1 while there is no root.
+
+Nothing else raises the measure. The root is given up only as a leaf, whose LP is at most a half, or
+with a part that is paid for. Such a part has at most half the vertices, and is solved twice with a
+measure that is larger by a constant at most, which costs a polynomial factor.
 """
 
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from hashlib import blake2b
 from typing import Any
 
@@ -15,12 +20,13 @@ from fpt.core.jit import kernel, raise_if_stopped
 from fpt.core.types import UNLIMITED, Array
 from fpt.feedback.approximation import best_bound
 from fpt.feedback.blocks import smallest_part
-from fpt.feedback.graph import FIXED, FREE, GONE, TAKEN, Bounds, Edges, Graph, Report
+from fpt.feedback.covers import kernelised
+from fpt.feedback.graph import FIXED, GONE, TAKEN, Bounds, Edges, Graph, Report
 from fpt.feedback.lagrangian import priced_bound
-from fpt.feedback.lower import lower_bound
+from fpt.feedback.lower import by_degree, lower_bound
 from fpt.feedback.reductions import Reduced, reduce, reduce_again, reduce_with
 from fpt.feedback.relaxation import twice_lp
-from fpt.feedback.upper import good_solution
+from fpt.feedback.upper import good_solution, keep_greedily
 
 Solution = list[int] | None
 # A step of the search yields the steps that it needs and is sent their solutions. Python's own
@@ -28,12 +34,19 @@ Solution = list[int] | None
 Step = Generator[Any, Any, Any]
 
 _WORTH_PRICING = 16
+_SMALL_PART = 40  # Solving it takes constant time, whatever its budget.
 _REMEMBERED_PARTS = 500_000
 
 
-def _run(step: Step) -> Any:
+class _Overtaken(Exception):
+    """Someone else has a better set."""
+
+
+def _run(step: Step, is_overtaken: Callable[[], bool] = bool) -> Any:
     stack, value = [step], None
     while stack:
+        if is_overtaken():
+            raise _Overtaken
         try:
             stack.append(stack[-1].send(value))
             value = None
@@ -45,7 +58,7 @@ def _run(step: Step) -> Any:
 
 @kernel
 def _choose(graph: Graph) -> tuple[int, int]:
-    """The root, or -1, and the vertex to branch on: its neighbour of highest degree."""
+    """The root and its neighbour of highest degree. With no fixed vertex, -1 and the busiest."""
     count = len(graph.status)
     score, seen_from = np.zeros(count), np.full(count, -1)
     root = -1
@@ -61,6 +74,7 @@ def _choose(graph: Graph) -> tuple[int, int]:
             seen_from[near] = vertex
         if graph.status[vertex] == FIXED and (root < 0 or score[vertex] > score[root]):
             root = vertex
+    root = graph.root if graph.root >= 0 else root
     if root < 0:
         return root, int(score.argmax())
     best = graph.other[graph.first[root]]
@@ -95,6 +109,7 @@ class _Search:
             graph.status,
             graph.first,
             graph.other,
+            np.array(graph.root),
             *([] if self.all_bad else [graph.label]),
         )
         key = blake2b(b"".join(array.tobytes() for array in shape), digest_size=24).digest()
@@ -111,39 +126,52 @@ class _Search:
             self.parts[key] = best, lower
         return node.taken + best if len(best) < below else None
 
+    def _room(self, graph: Graph, part: Array, outside: Array, below: int) -> int:
+        """What a part may cost, given a bound on what is outside it."""
+        rest = reduce_with(graph, ~outside, GONE, self.stop)
+        bound = self.bound(rest, below)
+        if rest and rest.graph.root >= 0 and len(part) > _SMALL_PART:
+            block = rest.graph
+            lp = twice_lp(block, block.status, block.root, 2 * below, self.stop)[0]
+            bound = max(bound, len(rest.taken) + (lp + 1) // 2)
+        return below - bound
+
     def detach_parts(self, node: Reduced, below: int) -> Step:
         """Solve the parts that hang on a cut vertex, until one block is left."""
         while len((split := smallest_part(node.graph))[0]):
             (part, cut), graph = split, node.graph
             outside = np.ones(len(graph.status), np.bool_)
             outside[part] = False
-            gone = np.append(part, cut) if cut >= 0 else part
-            room = (
-                below
-                - len(node.taken)
-                - self.bound(reduce_with(graph, gone, GONE, self.stop), below)
+            is_fixed = cut >= 0 and graph.status[cut] == FIXED
+            inner = outer = graph
+            if is_fixed and graph.root >= 0:  # The side without the root grows the cut vertex.
+                sides = graph, graph._replace(root=cut)
+                outer, inner = sides if outside[graph.root] else sides[::-1]
+            beyond = outside.copy()
+            beyond[cut] &= cut < 0 or is_fixed
+            room, status = (
+                self._room(outer, part, beyond, below - len(node.taken)),
+                graph.status.copy(),
             )
-            solution = yield self.optimum(reduce_with(graph, outside, GONE, self.stop), room)
+            status[outside] = GONE
+            if is_fixed:
+                status[cut] = FIXED
+            solution = yield self.optimum(reduce_again(inner, status.copy(), self.stop), room)
             if solution is None:
                 return None
-            removed, shared = part, []
-            if cut >= 0:
+            if cut >= 0 and not is_fixed:
                 # Deleting the cut vertex costs one more, and helps the rest too. So it stays
                 # only if the part has as small a solution with it.
-                status = graph.status.copy()
-                status[outside], status[cut] = GONE, FIXED
-                with_cut = reduce_again(graph, status, self.stop)
-                deletable = graph.status[cut] == FREE
-                keeping = yield self.optimum(with_cut, len(solution) + 1 if deletable else room)
-                if keeping is not None:
-                    solution = keeping
-                elif deletable:
-                    removed, shared = gone, [int(graph.name[cut])]
-                else:
-                    return None
-            rest = reduce_with(graph, removed, GONE, self.stop)
+                status[cut] = FIXED
+                keeping = yield self.optimum(
+                    reduce_again(inner, status, self.stop), len(solution) + 1
+                )
+                if keeping is None:
+                    part, keeping = np.append(part, cut), [*solution, int(graph.name[cut])]
+                solution = keeping
+            rest = reduce_with(outer, part, GONE, self.stop)
             assert rest is not None
-            node = Reduced(rest.graph, node.taken + solution + shared + rest.taken)
+            node = Reduced(rest.graph, node.taken + solution + rest.taken)
         return node
 
     def branches(self, graph: Graph, below: int) -> list[tuple[Reduced, int]]:
@@ -156,7 +184,15 @@ class _Search:
                 child = reduce_again(graph, status, self.stop)
                 return [(child, self.bound(child, below))] if child else []
         root, vertex = _choose(graph)
-        children = [reduce_with(graph, vertex, status, self.stop) for status in (TAKEN, FIXED)]
+        if root < 0 and not self.all_bad and keep_greedily(graph, by_degree(graph)).all():
+            nothing = reduce_with(graph, np.arange(len(graph.status)), GONE, self.stop)
+            return [(nothing, 0)] if nothing else []  # With no bad cycle, a root would not pay.
+        children = [
+            reduce_with(graph._replace(root=root), vertex, TAKEN, self.stop),
+            reduce_with(
+                graph._replace(root=vertex if root < 0 else root), vertex, FIXED, self.stop
+            ),
+        ]
         bounds = [self.bound(child, below) for child in children]
         if root >= 0 and max(bounds) < below:
             status = graph.status.copy()
@@ -200,19 +236,37 @@ class _Search:
         return None if best is None else block.taken + best
 
 
-def solve(edges: Edges, start: Bounds, seed: int, stop: Array, report: Report) -> Bounds:
-    """A minimum solution, given the bounds to start from. Better ones are reported on the way."""
+def solve(
+    edges: Edges, start: Bounds, seed: int, stop: Array, report: Report, known: Array | None = None
+) -> Bounds:
+    """A minimum solution, given the bounds to start from. Better ones are reported on the way.
+
+    Others may lower `known[0]`, the size of their best set. Then a bound that high is enough.
+    """
     report(start)
     node, best = reduce(edges, stop), start.members
     if node is None or best is None or len(best) <= start.lower:
         return start
-    search = _Search(edges.all_bad, seed, stop)
-    block = _run(search.detach_parts(node, len(best)))
-    if block is not None:
-        lower = max(start.lower, min(best_bound(block, edges.all_bad, stop), len(best)))
-        best = min(best, block.taken + search.heuristic(block.graph, 3000), key=len)
-        report(Bounds(best, lower))
-        better = _run(search.improve(block, len(best), lambda found: report(Bounds(found, lower))))
-        best = best if better is None else better
-    raise_if_stopped(stop)
-    return Bounds(best, len(best))
+    search, found, lower = _Search(edges.all_bad, seed, stop), [best], start.lower
+
+    def note(members: list[int]) -> None:
+        found[0] = min(found[0], members, key=len)
+        report(Bounds(found[0], lower))
+
+    def ceiling() -> int:
+        return min(len(found[0]), UNLIMITED if known is None else known.item(0))
+
+    def is_overtaken() -> bool:
+        return ceiling() < min(below, len(found[0]))
+
+    block = kernelised(node, seed, stop)
+    note(block.taken + search.heuristic(block.graph, 3000))
+    while True:  # Starting again with a better ceiling keeps what is known of the parts.
+        below = ceiling()
+        with suppress(_Overtaken):
+            if rest := _run(search.detach_parts(block, below), is_overtaken):
+                lower = max(lower, min(best_bound(block := rest, edges.all_bad, stop), below))
+                note(found[0])
+                _run(search.improve(block, below, note), is_overtaken)
+            raise_if_stopped(stop)
+            return Bounds(found[0], min(below, len(found[0])))

@@ -34,6 +34,7 @@ class Graph(NamedTuple):
     label: Array
     status: Array
     name: Array  # Each vertex's number in the problem as posed.
+    root: int = -1  # The fixed vertex that `branching` grows, if there is one.
 
 
 class Bounds(NamedTuple):

@@ -15,6 +15,14 @@ class SubsetProblem(NamedTuple):
     undeletable: Array
 
 
+class Kernel(NamedTuple):
+    """A solution of `problem`, under these names and with `taken`, solves a larger one."""
+
+    problem: SubsetProblem
+    names: Array
+    taken: list[int]
+
+
 class TimedProblem(NamedTuple):
     """Link i joins the appearances `one[i]` and `other[i]`; `owner` is each one's vertex."""
 

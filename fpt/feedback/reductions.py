@@ -25,7 +25,7 @@ class _Slots(NamedTuple):
 
 
 @kernel
-def _contract(u: Array, v: Array, label: Array, status: Array) -> int:
+def _contract(u: Array, v: Array, label: Array, status: Array, root: int) -> int:
     """Merge adjacent fixed vertices and settle loops. Returns how many edges stay, at the front.
 
     These are the paper's two rules: a bad cycle of fixed vertices ends everything (-1), and
@@ -37,6 +37,7 @@ def _contract(u: Array, v: Array, label: Array, status: Array) -> int:
             one, one_label = find_with_label(parent, offset, as_int(u[edge]))
             other, other_label = find_with_label(parent, offset, as_int(v[edge]))
             if one != other:
+                one, other = (other, one) if one == root else (one, other)
                 parent[one], offset[one] = other, one_label ^ other_label ^ label[edge]
             elif one_label ^ other_label ^ label[edge]:
                 return -1
@@ -125,8 +126,8 @@ def _parallel_edge_rules(slots: _Slots, status: Array) -> bool:
 
 
 @kernel
-def _low_degree_rules(slots: _Slots, status: Array) -> bool:
-    """Remove leaves, and bypass a vertex of degree two unless only it can be deleted."""
+def _low_degree_rules(slots: _Slots, status: Array, root: int) -> bool:
+    """Remove leaves, and bypass a vertex of degree two unless it is the root or only it can go."""
     first, other, label, twin, degree = slots
     changed = False
     for start in range(len(status)):
@@ -139,7 +140,7 @@ def _low_degree_rules(slots: _Slots, status: Array) -> bool:
             if two >= 0:
                 left, right = other[one], other[two]
                 between_fixed = status[left] == FIXED and status[right] == FIXED
-                if left == vertex or (status[vertex] == FREE and between_fixed):
+                if vertex in (as_int(left), root) or (status[vertex] == FREE and between_fixed):
                     break
                 other[twin[one]], other[twin[two]] = right, left
                 label[twin[one]] = label[twin[two]] = label[one] ^ label[two]
@@ -154,15 +155,15 @@ def _low_degree_rules(slots: _Slots, status: Array) -> bool:
 
 @kernel
 def _reduce(
-    u: Array, v: Array, label: Array, status: Array, name: Array, stop: Array
+    u: Array, v: Array, label: Array, status: Array, name: Array, root: int, stop: Array
 ) -> tuple[Graph, Array, bool]:
     count, changed = len(u), True
     while changed and not stopped(stop):
-        count = _contract(u[:count], v[:count], label[:count], status)
+        count = _contract(u[:count], v[:count], label[:count], status, root)
         if count < 0:
             break
         slots = make_slots(u[:count], v[:count], label[:count], len(status))
-        changed = _parallel_edge_rules(slots, status) | _low_degree_rules(slots, status)
+        changed = _parallel_edge_rules(slots, status) | _low_degree_rules(slots, status, root)
         count = 0
         for vertex in range(len(status)):
             for slot in range(slots.first[vertex], slots.first[vertex + 1]):
@@ -173,6 +174,7 @@ def _reduce(
     feasible, count = count >= 0, 0 if changed else count
     number, taken = np.empty(len(status), np.int32), np.empty(len(status), np.int32)
     names, size, taken_count = np.empty(len(status), np.int32), 0, 0
+    has_root = root >= 0 and status[root] == FIXED
     for vertex in range(len(status)):
         if status[vertex] == TAKEN:
             taken[taken_count] = name[vertex]
@@ -183,7 +185,8 @@ def _reduce(
     for edge in range(count):
         u[edge], v[edge] = number[u[edge]], number[v[edge]]
     slots = make_slots(u[:count], v[:count], label[:count], size)
-    graph = Graph(slots.first, slots.other, slots.label, status[:size], names[:size])
+    root = as_int(number[root]) if has_root else -1
+    graph = Graph(slots.first, slots.other, slots.label, status[:size], names[:size], root)
     return graph, taken[:taken_count], feasible
 
 
@@ -197,7 +200,7 @@ def _reduce_again(graph: Graph, status: Array, stop: Array) -> tuple[Graph, Arra
             if vertex < graph.other[slot]:
                 u[count], v[count], label[count] = vertex, graph.other[slot], graph.label[slot]
                 count += 1
-    return _reduce(u, v, label, status, graph.name, stop)
+    return _reduce(u, v, label, status, graph.name, graph.root, stop)
 
 
 def _finish(graph: Graph, taken: Array, feasible: bool, stop: Array) -> Reduced | None:
@@ -205,11 +208,11 @@ def _finish(graph: Graph, taken: Array, feasible: bool, stop: Array) -> Reduced 
     return Reduced(graph, taken.tolist()) if feasible else None
 
 
-def reduce(edges: Edges, stop: Array) -> Reduced | None:
+def reduce(edges: Edges, stop: Array, names: Array | None = None) -> Reduced | None:
     """Apply the rules until none fits. None means that the problem is infeasible."""
-    names = np.arange(len(edges.status), dtype=np.int32)
+    names = np.arange(len(edges.status), dtype=np.int32) if names is None else names
     u, v, label, status = (array.copy() for array in edges[:4])
-    return _finish(*_reduce(u, v, label, status, names, stop), stop)
+    return _finish(*_reduce(u, v, label, status, names, -1, stop), stop)
 
 
 def reduce_again(graph: Graph, status: Array, stop: Array) -> Reduced | None:
@@ -222,6 +225,13 @@ def reduce_with(graph: Graph, vertices: Array | int, status: int, stop: Array) -
     changed = graph.status.copy()
     changed[vertices] = status
     return reduce_again(graph, changed, stop)
+
+
+def edges_of(graph: Graph) -> tuple[Array, Array, Array]:
+    """Each edge once, with its label."""
+    u = np.repeat(np.arange(len(graph.status), dtype=np.int32), np.diff(graph.first))
+    once = u < graph.other
+    return u[once], graph.other[once], graph.label[once]
 
 
 def as_graph(edges: Edges) -> Graph:

@@ -55,12 +55,14 @@ def _violated_edge(
 
 
 @kernel
-def twice_lp(graph: Graph, status: Array, root: int, ceiling: int, stop: Array) -> tuple[int, bool]:
-    """A lower bound on twice the optimum, and whether it is exact. It stops at `ceiling`."""
+def solve_lp(
+    graph: Graph, status: Array, root: int, ceiling: int, weight: Array, stop: Array
+) -> tuple[int, bool]:
+    """As `twice_lp`. `weight` starts at zero, and ends as the solution."""
     count = len(status)
     most = min(count, MAX_ROWS)
     tree = _Tree(np.empty(count, np.int64), np.empty(count), np.empty(count, np.uint64))
-    weight, row_of, vertex_of = np.zeros(count), np.full(count, -1), np.empty(most, np.int64)
+    row_of, vertex_of = np.full(count, -1), np.empty(most, np.int64)
     inverse, amount, column = np.empty((most, most), np.float64), np.empty(most), np.empty(most)
     rows, total = 0, 0.0
     for _ in range(100 * most):
@@ -114,3 +116,8 @@ def twice_lp(graph: Graph, status: Array, root: int, ceiling: int, stop: Array) 
                     inverse[row, index] -= factor * inverse[leaving, index]
         amount[leaving] = step
     return int(2 * total + 0.9), False
+
+
+def twice_lp(graph: Graph, status: Array, root: int, ceiling: int, stop: Array) -> tuple[int, bool]:
+    """A lower bound on twice the optimum, and whether it is exact. It stops at `ceiling`."""
+    return solve_lp(graph, status, root, ceiling, np.zeros(len(status)), stop)

@@ -7,9 +7,10 @@ import numpy as np
 from fpt.core.jit import kernel
 from fpt.core.types import Array, TooLarge
 from fpt.core.underlying import spanning_forest
-from fpt.feedback import approximation, branching, subset
+from fpt.feedback import approximation, branching, subset, treewidth
+from fpt.feedback.covers import plain_kernel
 from fpt.feedback.graph import Bounds, Edges, Report, make_edges
-from fpt.feedback.problems import SubsetProblem, TimedProblem
+from fpt.feedback.problems import Kernel, SubsetProblem, TimedProblem
 from fpt.feedback.reductions import as_graph
 from fpt.feedback.upper import keep_greedily
 
@@ -84,17 +85,21 @@ def _better(one: Bounds, other: Bounds) -> Bounds:
     return Bounds(min(one.members, other.members, key=len), max(one.lower, other.lower))
 
 
-def approximate(problem: TimedProblem, seed: int, stop: Array, report: Report) -> Bounds:
+def approximate(
+    problem: TimedProblem, seed: int, stop: Array, report: Report, most: int = 500
+) -> Bounds:
     edges = _underlying_edges(problem)
     labelled = _labelled(problem, edges, seed)
     report(first := _forest_bounds(problem, edges, labelled))
-    return _better(first, approximation.approximate(labelled, seed, stop, report))
+    return _better(first, approximation.approximate(labelled, seed, stop, report, most))
 
 
-def solve(problem: TimedProblem, seed: int, stop: Array, report: Report) -> Bounds:
+def solve(
+    problem: TimedProblem, seed: int, stop: Array, report: Report, known: Array | None = None
+) -> Bounds:
     start = approximate(problem, seed, stop, report)
     return branching.solve(
-        _labelled(problem, _underlying_edges(problem), seed), start, seed, stop, report
+        _labelled(problem, _underlying_edges(problem), seed), start, seed, stop, report, known
     )
 
 
@@ -146,3 +151,24 @@ def solve_by_construction(problem: TimedProblem, seed: int, stop: Array, report:
         constructed, seed, stop, lambda bounds: report(bounds._replace(lower=lower))
     )
     return found._replace(lower=lower)
+
+
+def solve_by_treewidth(problem: TimedProblem, seed: int, stop: Array, _report: Report) -> Bounds:
+    return treewidth.solve(_labelled(problem, _underlying_edges(problem), seed), stop)
+
+
+def solve_by_rounding(problem: TimedProblem, seed: int, stop: Array, report: Report) -> Bounds:
+    """The LP's bound, and so the factor, carry over only if each edge has one stamp."""
+    found, edges = (
+        subset.solve_by_rounding(paper_construction(problem), seed, stop, report),
+        _underlying_edges(problem),
+    )
+    if len(edges.u) == len(edges.of_link):
+        return found
+    return found._replace(
+        lower=_forest_bounds(problem, edges, _labelled(problem, edges, seed)).lower
+    )
+
+
+def kernel_of(problem: TimedProblem, seed: int, stop: Array) -> Kernel | None:
+    return plain_kernel(_labelled(problem, _underlying_edges(problem), seed), seed, stop)

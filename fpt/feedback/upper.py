@@ -6,10 +6,9 @@ from fpt.core.jit import as_int, kernel, stopped
 from fpt.core.types import Array
 from fpt.feedback.graph import FIXED, Graph, find_with_label, next_random
 from fpt.feedback.lower import by_degree
+from fpt.feedback.swapping import anneal
 
-_HOT, _COLD = 0.4, 0.08
 _MOST_EFFORT = 3 * 10**7
-_RANK_GAP = 2**31
 
 
 @kernel
@@ -70,69 +69,6 @@ def _iterate_greedily(graph: Graph, kept: Array, rounds: int, random: Array, sto
     return kept
 
 
-@kernel
-def _anneal(graph: Graph, effort: int, random: Array, stop: Array) -> Array:
-    """Anneal an induced forest, as an order in which each vertex has one earlier neighbour at most.
-
-    A deleted vertex goes in just after its earliest kept neighbour, and evicts the later ones
-    that then have two (Qin and Zhou). Fixed vertices are treated like the rest.
-    """
-    first, other, count = graph.first, graph.other, len(graph.status)
-    kept, best, rank = (
-        np.zeros(count, np.bool_),
-        np.zeros(count, np.bool_),
-        np.zeros(count, np.int64),
-    )
-    parent, deleted = np.full(count, -1, np.int32), np.arange(count)
-    evicted, met_in = np.empty(count + 1, np.int32), np.full(count, -1, np.int64)
-    size, best_size, odds, work = count, count + 1, 0.0, 0
-    for move in range(effort):
-        if move % 1024 == 0:
-            odds = np.exp(-1 / (_HOT + (_COLD - _HOT) * work / effort))
-        if not size or work > effort or stopped(stop):
-            break
-        place = next_random(random) % size
-        vertex, earliest = deleted[place], -1
-        work += first[vertex + 1] - first[vertex]
-        for slot in range(first[vertex], first[vertex + 1]):
-            near = other[slot]
-            if kept[near] and (earliest < 0 or rank[near] < rank[earliest]):
-                earliest = near
-        losses, chance, anchor = 0, 2.0**31 / odds, earliest
-        gap = _RANK_GAP + next_random(random)
-        for slot in range(first[vertex], first[vertex + 1]):
-            near = other[slot]
-            if kept[near] and met_in[near] < 2 * move + 1:
-                doubled, met_in[near] = met_in[near] == 2 * move, 2 * move
-                has_parent = parent[near] >= 0 and kept[parent[near]]
-                room = (rank[near] - rank[earliest]) // 2
-                if doubled or (near != earliest and (has_parent or not room)):
-                    met_in[near], evicted[losses] = 2 * move + 1, near
-                    losses, chance = losses + 1, chance * odds
-                    anchor = -1 if near == earliest else anchor
-                elif near != earliest:
-                    gap = min(gap, room)
-        if losses > 1 and next_random(random) >= chance:
-            continue
-        if losses > 1 and size < best_size and (2 * work > effort or count < 1000):
-            best_size = size
-            for index in range(count):
-                best[index] = kept[index]
-        size -= 1
-        deleted[place] = deleted[size]
-        for index in range(losses):
-            kept[evicted[index]], deleted[size], size = False, evicted[index], size + 1
-        rank[vertex] = rank[earliest] + gap if earliest >= 0 else next_random(random) << 28
-        for slot in range(first[vertex], first[vertex + 1]):
-            near = other[slot]
-            if kept[near] and near != anchor:
-                parent[near] = vertex
-            elif parent[near] == vertex:
-                parent[near] = -1
-        kept[vertex], parent[vertex] = True, anchor
-    return kept if size < best_size else best
-
-
 def good_solution(
     graph: Graph, all_bad: bool, thoroughness: int, seed: int, stop: Array
 ) -> list[int]:
@@ -140,12 +76,10 @@ def good_solution(
     effort = min(thoroughness * len(graph.other), _MOST_EFFORT)
     order, random = by_degree(graph), np.array([seed % 2**64], np.uint64)
     kept = keep_greedily(graph, order)
-    if effort and len(order):
-        if all_bad:
-            forest = _anneal(graph, effort, random, stop)
-            # The greedy pass makes room for the fixed vertices and proves the result valid.
-            annealed = keep_greedily(graph, order[np.argsort(~forest[order], kind="stable")])
-            kept = max(kept, annealed, key=np.count_nonzero)
-        rounds = effort // (len(graph.other) * (16 if all_bad else 2))
-        kept = _iterate_greedily(graph, kept, rounds, random, stop)
+    if effort and len(order) and all_bad:
+        forest = anneal(graph, kept, effort, random, stop)
+        # The greedy pass makes the set minimal, and proves it valid.
+        kept = keep_greedily(graph, order[np.argsort(~forest[order], kind="stable")])
+    elif effort and len(order):
+        kept = _iterate_greedily(graph, kept, effort // (2 * len(graph.other)), random, stop)
     return graph.name[~kept].tolist()

@@ -12,13 +12,12 @@ import numpy as np
 from fpt.core.types import Array
 from restless_cp.checkers.refutations.checker import Checker, Step
 from restless_cp.checkers.refutations.claims import FAR, Claim, claim_of
-from restless_cp.engines.lasting.deciding import on_time
 from restless_cp.engines.lasting.moments import ordinary_task
 from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.engines.paths import checked_drat
 from restless_cp.engines.refuting import refute
 from restless_cp.query import Query, Rules
-from restless_cp.runtime.calls import call
+from restless_cp.runtime.calls import call, on_time
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.runtime.race import Race
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from fpt.feedback.problems import SubsetProblem, TimedProblem
+from fpt.core.types import Array
+from fpt.feedback.problems import Kernel, SubsetProblem, TimedProblem
 from restless_cp.runtime.limits import Control
 
 Bounds = tuple[list[int] | None, float]
@@ -13,7 +14,9 @@ Bounds = tuple[list[int] | None, float]
 
 class FeedbackTask(NamedTuple):
     problem: SubsetProblem | TimedProblem
-    known: float = math.inf  # The size of a set in hand. A lower bound that high is enough.
+    # One entry: the size of a set in hand, which others may lower. A bound that high is enough.
+    known: Array | None = None
+    thoroughness: int = 500  # Of `approx`, in steps of local search for each edge.
 
 
 def _reporter(control: Control) -> Callable[[Bounds], None]:
@@ -21,17 +24,33 @@ def _reporter(control: Control) -> Callable[[Bounds], None]:
     return lambda bounds: control.report(tuple(bounds))
 
 
-def _run_fpt(function: str, task: FeedbackTask, control: Control) -> Bounds:
+def _run_fpt(function: str, task: FeedbackTask, control: Control, *more: object) -> Bounds:
     from fpt.feedback import subset, timed
 
     solve = getattr(timed if isinstance(task.problem, TimedProblem) else subset, function)
-    members, lower = solve(task.problem, control.seed, control.stop, _reporter(control))
+    members, lower = solve(task.problem, control.seed, control.stop, _reporter(control), *more)
     return members, lower
 
 
-branching = partial(_run_fpt, "solve")
-approx = partial(_run_fpt, "approximate")
+def branching(task: FeedbackTask, control: Control) -> Bounds:
+    return _run_fpt("solve", task, control, task.known)
+
+
+def approx(task: FeedbackTask, control: Control) -> Bounds:
+    return _run_fpt("approximate", task, control, task.thoroughness)
+
+
+treewidth = partial(_run_fpt, "solve_by_treewidth")
+rounding = partial(_run_fpt, "solve_by_rounding")
 construction = partial(_run_fpt, "solve_by_construction")
+
+
+def kernel(task: FeedbackTask, control: Control) -> Kernel | None:
+    from fpt.feedback import subset, timed
+
+    if isinstance(task.problem, TimedProblem):
+        return timed.kernel_of(task.problem, control.seed, control.stop)
+    return subset.kernel_of(task.problem, control.seed, control.stop)
 
 
 def _run_encoder(minimise: Callable[[Any], None], task: FeedbackTask, control: Control) -> Bounds:
@@ -45,7 +64,11 @@ def _run_encoder(minimise: Callable[[Any], None], task: FeedbackTask, control: C
             timed_parts(*problem) if isinstance(problem, TimedProblem) else subset_parts(*problem)
         )
         return solve_parts(
-            forced, parts, minimise, lambda *bounds: control.report(bounds), task.known
+            forced,
+            parts,
+            minimise,
+            lambda *bounds: control.report(bounds),
+            math.inf if task.known is None else task.known.item(0),
         )
     except Infeasible:
         return None, math.inf
@@ -61,5 +84,11 @@ def cpsat(task: FeedbackTask, control: Control) -> Bounds:
 
 def maxsat(task: FeedbackTask, control: Control) -> Bounds:
     from encoders.feedback.maxsat import minimise
+
+    return _run_encoder(minimise, task, control)
+
+
+def mip(task: FeedbackTask, control: Control) -> Bounds:
+    from encoders.feedback.mip import minimise
 
     return _run_encoder(minimise, task, control)

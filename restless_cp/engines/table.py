@@ -33,6 +33,7 @@ class Engine:
         None  # Its time, if that can be foreseen.
     )
     in_auto: bool = True
+    needs_worker: bool = False  # As every encoder does.
     is_python: bool = False  # Whether most of its time is spent outside kernels.
     run_lasting: Callable[[Any, Control], Any] | None = (
         None  # If it takes lasting contacts as they are.
@@ -46,7 +47,7 @@ class Engine:
         self, instance: Instance | FeedbackTask, limits: Limits, listener: Listener | None = None
     ) -> Any:
         # The encoders' solvers cannot be interrupted; only a process can be stopped on time.
-        isolated = self.family == "encoders"
+        isolated = self.needs_worker or self.family == "encoders"
         return call(self.run, instance, limits, isolated=isolated, listener=listener)
 
 
@@ -61,14 +62,20 @@ ENGINES = [
     Engine("path", "sat", "encoders", paths.sat),
     Engine("path", "cpsat", "encoders", paths.cpsat, run_lasting=paths.cpsat_lasting),
     Engine("tfvs", "branching", "fpt", feedback.branching),
+    Engine("tfvs", "treewidth", "fpt", feedback.treewidth),
     Engine("tfvs", "sfvs", "fpt", feedback.construction),
     Engine("tfvs", "approx", "fpt", feedback.approx),
+    Engine("tfvs", "rounding", "fpt", feedback.rounding, needs_worker=True),
     Engine("tfvs", "cpsat", "encoders", feedback.cpsat),
     Engine("tfvs", "sat", "encoders", feedback.maxsat),
+    Engine("tfvs", "mip", "encoders", feedback.mip),
     Engine("sfvs", "branching", "fpt", feedback.branching),
+    Engine("sfvs", "treewidth", "fpt", feedback.treewidth),
     Engine("sfvs", "approx", "fpt", feedback.approx),
+    Engine("sfvs", "rounding", "fpt", feedback.rounding, needs_worker=True),
     Engine("sfvs", "cpsat", "encoders", feedback.cpsat),
     Engine("sfvs", "sat", "encoders", feedback.maxsat),
+    Engine("sfvs", "mip", "encoders", feedback.mip),
 ]
 
 

@@ -1,15 +1,15 @@
 """The two feedback problems, behind the interface that the portfolio also uses for paths."""
 
 import math
-import threading
 import time
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fpt.core.types import Array
 from fpt.feedback.problems import SubsetProblem, TimedProblem, appearances
 from restless_cp.checkers.feedback import (
     check_appearances,
@@ -17,25 +17,30 @@ from restless_cp.checkers.feedback import (
     instant_network,
     surviving_cycle,
 )
-from restless_cp.engines.feedback import Bounds, FeedbackTask
 from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
+from restless_cp.engines.pooling import Pool
 from restless_cp.engines.table import find_engine
 from restless_cp.graph import TemporalGraph
 from restless_cp.labels import plain_names
 from restless_cp.results import Check, FeedbackSet, Status
-from restless_cp.runtime.limits import Halt, Limits
-from restless_cp.runtime.race import Race
+from restless_cp.runtime.calls import on_time
+from restless_cp.runtime.limits import OUT_OF_TIME, Halt, Limits
 from restless_cp.static import StaticGraph
 
-# Each engine with its delay. MaxSAT wins on other graphs than CP-SAT, so it joins a long run.
-_AUTO_LANES = (("branching", 0.0), ("cpsat", 0.7), ("sat", 15.0))
+AT_ONCE = 200_000
+"""So many edges are prepared and checked sooner than a time limit is noticed."""
+_CHECKING_PER_EDGE = 3e-7  # Seconds that are kept back, to check a set and name its members.
 
 
 class FeedbackQuestion(ABC):
     """The witness of its outcomes is a list of the items that the arrays number."""
 
     problem: str
-    arrays: SubsetProblem | TimedProblem
+    size: int  # In edges or arcs.
+
+    @property
+    @abstractmethod
+    def arrays(self) -> SubsetProblem | TimedProblem: ...
 
     @abstractmethod
     def check(self, items: list[int]) -> Check: ...
@@ -53,47 +58,21 @@ class FeedbackQuestion(ABC):
     def unbreakable_cycle(self) -> list[Any] | None:
         return None
 
-    def _pool_bounds(
-        self, lanes: tuple[tuple[str, float], ...], outcome: Outcome, limits: Limits
-    ) -> None:
-        """Run engines until the best set of any meets the best bound of any."""
-        lock, settled = threading.Lock(), threading.Event()
-
-        def hear(name: str, bounds: Bounds) -> None:
-            with lock:
-                if settled.is_set():
-                    return
-                if bounds[0] is not None:
-                    outcome.offer(bounds[0], len(bounds[0]), name)
-                outcome.lower = max(outcome.lower, bounds[1])
-                if outcome.settled:
-                    outcome.engine = name
-                    settled.set()
-
-        def run(name: str, limits: Limits) -> str | None:
-            try:
-                task = FeedbackTask(self.arrays, outcome.upper)
-                hear(name, find_engine(self.problem, name)(task, limits, partial(hear, name)))
-            except Halt as halt:
-                return str(halt)
-            return f"not proven: {name} has no better bound"
-
-        threads = max(limits.threads - len(lanes) + 1, 1)
-        # An engine on its own is about to return anyway, and cancelling it would waste its worker.
-        rivals = (settled,) if len(lanes) > 1 else ()
-        shared = replace(limits, threads=threads, cancelled_by=(*limits.cancelled_by, *rivals))
-        with Race[str | None](shared) as race:
-            for name, delay in lanes:
-                race.add(name, partial(run, name), delay)
-            reasons = dict(race)
-        outcome.reason = None if outcome.settled else reasons[lanes[0][0]]
+    def _build(self, limits: Limits) -> SubsetProblem | TimedProblem:
+        """Raises `Halt`."""
+        return self.arrays
 
     def solve(self, engine: str, limits: Limits) -> Outcome:
         started, outcome = time.monotonic(), Outcome(engine, lower=0)
-        lanes = (
-            _AUTO_LANES if engine == "auto" else ((find_engine(self.problem, engine).name, 0.0),)
-        )
-        self._pool_bounds(lanes, outcome, limits)
+        name = engine if engine == "auto" else find_engine(self.problem, engine).name
+        try:
+            arrays = self._build(limits)
+        except Halt as halt:
+            return Outcome(engine, lower=0, reason=str(halt), seconds=time.monotonic() - started)
+        pool = Pool(self.problem, arrays, outcome)
+        limits = replace(limits, deadline=limits.deadline - _CHECKING_PER_EDGE * len(arrays[1]))
+        reason = pool.auto(limits) if name == "auto" else pool.run(name, limits)
+        outcome.reason = None if outcome.settled else reason
         fault = None
         if outcome.witness is not None and not (check := self.check(outcome.witness)):
             fault = f"in the set from {outcome.engine}, {check.message}"
@@ -106,18 +85,16 @@ class FeedbackQuestion(ABC):
         outcome.seconds = time.monotonic() - started
         return outcome
 
-    def answer(self, engine: str, limits: Limits) -> FeedbackSet:
+    def answer(self, engine: str, limits: Limits, started: float | None = None) -> FeedbackSet:
         """Like `solve`, but with no time to find a better set, everything deletable is one."""
-        outcome = self.solve(engine, limits)
-        if outcome.status is Status.UNKNOWN and self.unbreakable_cycle:
-            outcome.lower, outcome.reason = math.inf, None
-        elif (
-            outcome.status is Status.UNKNOWN
-            and limits.expired()
-            and self.check(everything := self.deletable())
-        ):
-            outcome.offer(everything, len(everything), outcome.engine)
-        return self.result(outcome)
+        started, outcome = started or time.monotonic(), self.solve(engine, limits)
+        if outcome.status is Status.UNKNOWN and self.size <= AT_ONCE:
+            if self.unbreakable_cycle:
+                outcome.lower, outcome.reason = math.inf, None
+            elif outcome.reason == OUT_OF_TIME and self.check(everything := self.deletable()):
+                outcome.offer(everything, len(everything), outcome.engine)
+        found = self.result(outcome)
+        return replace(found, seconds=time.monotonic() - started)
 
     def result(self, outcome: Outcome) -> FeedbackSet:
         found, infeasible = outcome.witness is not None, outcome.status is Status.NO
@@ -138,11 +115,25 @@ class FeedbackQuestion(ABC):
 
 class TimedQuestion(FeedbackQuestion):
     problem = "tfvs"
-    arrays: TimedProblem
 
     def __init__(self, graph: TemporalGraph) -> None:
         self.graph, self.network = graph, instant_network(graph)
-        self.arrays, self._ticks = appearances(*self.network.arcs[1:])
+        self.size = len(self.network.arcs.tail)
+
+    @cached_property
+    def _appearances(self) -> tuple[TimedProblem, Array]:
+        return appearances(*self.network.arcs[1:])
+
+    @property
+    def arrays(self) -> TimedProblem:
+        return self._appearances[0]
+
+    @property
+    def _ticks(self) -> Array:
+        return self._appearances[1]
+
+    def _build(self, limits: Limits) -> TimedProblem:
+        return self.arrays if self.size <= AT_ONCE else on_time(lambda _: self.arrays, limits)
 
     def check(self, items: list[int]) -> Check:
         return check_appearances(self.network, self.arrays.owner[items], self._ticks[items])
@@ -153,7 +144,12 @@ class TimedQuestion(FeedbackQuestion):
         )
 
     def members(self, items: list[int]) -> frozenset[Any]:
-        return frozenset(map(self.appearance, items))
+        names, owners = self.network.labels.names, self.arrays.owner[items].tolist()
+        ticks, which = np.unique(self._ticks[items], return_inverse=True)
+        times = list(map(self.network.clock.time, ticks.tolist()))
+        return frozenset(
+            zip(map(names.__getitem__, owners), map(times.__getitem__, which.tolist()), strict=True)
+        )
 
     def deletable(self) -> list[int]:
         return np.unique(self.arrays.one).tolist()  # One end of each link is enough.
@@ -164,10 +160,13 @@ class TimedQuestion(FeedbackQuestion):
 
 class SubsetQuestion(FeedbackQuestion):
     problem = "sfvs"
-    arrays: SubsetProblem
 
     def __init__(self, graph: StaticGraph) -> None:
-        self.graph, self.arrays = graph, graph.problem
+        self.graph, self.size = graph, len(graph.problem.u)
+
+    @property
+    def arrays(self) -> SubsetProblem:
+        return self.graph.problem
 
     def check(self, items: list[int]) -> Check:
         return check_vertices(self.graph, items)

@@ -1,11 +1,16 @@
 """Minimum feedback sets."""
 
-from restless_cp.feedback.questions import SubsetQuestion, TimedQuestion
+import time
+from operator import length_hint
+
+from restless_cp.errors import InputError
+from restless_cp.feedback.questions import AT_ONCE, SubsetQuestion, TimedQuestion
 from restless_cp.graph import TemporalGraph
 from restless_cp.keywords import Vertices
-from restless_cp.results import FeedbackSet
-from restless_cp.runtime.limits import make_limits
-from restless_cp.static import EdgeGraph, static_graph
+from restless_cp.results import FeedbackSet, Status
+from restless_cp.runtime.calls import on_time
+from restless_cp.runtime.limits import Halt, make_limits
+from restless_cp.static import EdgeGraph, StaticGraph, static_graph
 
 
 def timed_feedback_set(
@@ -47,5 +52,21 @@ def subset_feedback_set(
     >>> set(subset_feedback_set([(1, 2), (2, 3), (3, 1)], undeletable=[1, 2]).members)
     {3}
     """
-    limits = make_limits(time_limit, memory_limit, seed)
-    return SubsetQuestion(static_graph(graph, terminals, undeletable)).answer(engine, limits)
+    started, limits = time.monotonic(), make_limits(time_limit, memory_limit, seed)
+
+    def build(_stop: object) -> StaticGraph | InputError:
+        try:
+            return static_graph(graph, terminals, undeletable)
+        except InputError as error:
+            return error
+
+    edges = graph.number_of_edges() if hasattr(graph, "number_of_edges") else length_hint(graph)
+    try:
+        built = build(None) if edges <= AT_ONCE else on_time(build, limits)
+    except Halt as halt:
+        return FeedbackSet(
+            Status.UNKNOWN, None, 0, False, engine, time.monotonic() - started, reason=str(halt)
+        )
+    if isinstance(built, InputError):
+        raise built
+    return SubsetQuestion(built).answer(engine, limits, started)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fpt.core.types import Array
 from restless_cp.engines.auto import Decider, decider
-from restless_cp.engines.lasting.deciding import lasting_decider, on_time
+from restless_cp.engines.lasting.deciding import lasting_decider
 from restless_cp.engines.lasting.moments import useful_starts
 from restless_cp.engines.lasting.spells import Spells
 from restless_cp.engines.lasting.timing import best_moments
@@ -17,6 +17,7 @@ from restless_cp.engines.outcome import INVALID_WITNESS, Outcome
 from restless_cp.engines.task import Task
 from restless_cp.paths.objectives import LEAST_DELTA, path_cost, possible_costs
 from restless_cp.results import Check
+from restless_cp.runtime.calls import on_time
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.time.clock import MAX_SPAN
 

@@ -15,7 +15,6 @@ from restless_cp.checkers.paths import check_arcs
 from restless_cp.checkers.refutations.claims import FAR
 from restless_cp.engines.auto import decider
 from restless_cp.engines.certifying import Assertion, Certificate, certify
-from restless_cp.engines.lasting.deciding import on_time
 from restless_cp.engines.lasting.spells import make_spells
 from restless_cp.engines.outcome import Outcome
 from restless_cp.engines.paths import kept_by_fpt
@@ -39,7 +38,7 @@ from restless_cp.paths.objectives import LEAST_DELTA, cost_of_hops, require_obje
 from restless_cp.paths.optimise import decider_for, optimiser_for
 from restless_cp.query import Query, make_query
 from restless_cp.results import Result, as_asked
-from restless_cp.runtime.calls import call
+from restless_cp.runtime.calls import call, on_time
 from restless_cp.runtime.limits import Halt, Limits, limits_of
 from restless_cp.storage.manifests import Entry
 from restless_cp.time.clock import MAX_SPAN

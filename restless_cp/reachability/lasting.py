@@ -15,7 +15,7 @@ import numpy as np
 from fpt.core.costs import ANY, FASTEST, FOREMOST, LATEST, NEVER, SHORTEST, Goal, Progress
 from fpt.core.types import Array
 from restless_cp.engines.all_targets import bounds_only
-from restless_cp.engines.lasting.deciding import lasting_decider, most_arcs, on_time
+from restless_cp.engines.lasting.deciding import lasting_decider, most_arcs
 from restless_cp.engines.lasting.moments import exact_moments
 from restless_cp.engines.lasting.spells import Spells
 from restless_cp.engines.outcome import Outcome
@@ -34,6 +34,7 @@ from restless_cp.reachability.settling import (
 )
 from restless_cp.reachability.tally import Tally
 from restless_cp.results import Check
+from restless_cp.runtime.calls import on_time
 from restless_cp.runtime.limits import Halt, Limits
 from restless_cp.time.clock import MAX_SPAN
 

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from fpt.core.costs import NEVER, Goal
-from restless_cp.engines.lasting.deciding import on_time
 from restless_cp.engines.lasting.spells import Spells
 from restless_cp.engines.outcome import Outcome
 from restless_cp.engines.sweeps import scope_of, view_of
@@ -23,6 +22,7 @@ from restless_cp.reachability.settling import (
     in_turns,
 )
 from restless_cp.reachability.tally import Tally
+from restless_cp.runtime.calls import on_time
 from restless_cp.runtime.limits import Halt, Limits
 
 

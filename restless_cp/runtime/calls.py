@@ -5,8 +5,10 @@ import math
 import queue
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
+from fpt.core.types import Array
 from restless_cp.runtime import workers
 from restless_cp.runtime.limits import POLL_SECONDS, Control, Halt, Limits, run_guarded
 
@@ -113,3 +115,12 @@ def call_here(
     if kind == "halt":
         raise Halt(value)
     return value
+
+
+def on_time(work: Callable[[Array], Answer], limits: Limits) -> Answer:
+    """`work(stop)` in this process, under the time limit."""
+
+    def run(_nothing: None, control: Control) -> Answer:
+        return work(control.stop)
+
+    return call(run, None, replace(limits, isolated=False))

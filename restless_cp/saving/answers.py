@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Unpack
 
 from restless_cp.engines.certifying import Certificate
-from restless_cp.engines.lasting.deciding import on_time
 from restless_cp.engines.lasting.moments import ordinary_task
 from restless_cp.engines.outcome import Outcome
 from restless_cp.engines.paths import sat_refutation
@@ -20,7 +19,7 @@ from restless_cp.paths.solve import PathQuestion
 from restless_cp.reachability.questions import ReachQuestion
 from restless_cp.reachability.results import Reach, findings_in
 from restless_cp.results import FeedbackSet, Result, Status
-from restless_cp.runtime.calls import call
+from restless_cp.runtime.calls import call, on_time
 from restless_cp.runtime.limits import Halt, Limits, make_limits
 from restless_cp.saving.digest import graph_digest
 from restless_cp.saving.manifest import QUERY_KEYWORDS, Question, make_question

@@ -1,9 +1,7 @@
 """Any engine on lasting contacts: coarse grids while they are cheaper than the exact moments."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 from fpt.core.costs import ANY, Goal
 from fpt.core.instance import Instance
@@ -18,22 +16,11 @@ from restless_cp.engines.outcome import INVALID_WITNESS
 from restless_cp.engines.paths import Decision
 from restless_cp.engines.table import family_of, find_engine
 from restless_cp.engines.task import Task
-from restless_cp.runtime.calls import call
-from restless_cp.runtime.limits import Control, Halt, Limits
-
-Found = TypeVar("Found")
+from restless_cp.runtime.calls import call, on_time
+from restless_cp.runtime.limits import Halt, Limits
 
 _BYTES_PER_ARC = 200
 _WORTH_BEING_EXACT = 1.5  # So many times the size of the grid.
-
-
-def on_time(work: Callable[[Array], Found], limits: Limits) -> Found:
-    """`work(stop)` in this process, under the time limit."""
-
-    def run(_nothing: None, control: Control) -> Found:
-        return work(control.stop)
-
-    return call(run, None, replace(limits, isolated=False))
 
 
 def most_arcs(limits: Limits) -> int:
