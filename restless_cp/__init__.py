@@ -33,7 +33,7 @@ from restless_cp.results import BatchAnswer, Check, FeedbackSet, Report, Result,
 from restless_cp.saving.answers import save_answer
 from restless_cp.saving.verifying.answers import verify
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BatchAnswer", "Check", "FeedbackSet", "FuzzReport", "Hop", "InputError", "InputWarning",

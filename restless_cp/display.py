@@ -1,6 +1,7 @@
 """Tables, lists and paths as text for people, in a terminal or a REPL."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from restless_cp.errors import printable
@@ -10,11 +11,23 @@ from restless_cp.time.values import Kind, as_decimal, as_timedelta, exact
 SHOWN_IN_REPL = 40
 
 
+def table_lines(
+    header: Sequence[str], rows: Callable[[], Iterable[Sequence[object]]]
+) -> Iterator[str]:
+    """It goes through the rows twice and keeps none, as their last cells may be very long."""
+
+    def texts() -> Iterator[list[str]]:
+        for row in chain([header], rows()):
+            yield ["" if cell is None else printable(cell) for cell in row]
+
+    widths = [0] * len(header)
+    for row in texts():
+        widths = [*map(max, widths, map(len, row[:-1])), 0]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts())
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    cells = [["" if cell is None else printable(cell) for cell in row] for row in [header, *rows]]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-    return "\n".join(lines)
+    return "\n".join(table_lines(header, list(rows).__iter__))
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

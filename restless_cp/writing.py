@@ -1,6 +1,7 @@
 """Writing files whole or not at all."""
 
 import csv
+import errno
 import io
 import os
 import secrets
@@ -16,6 +17,30 @@ from restless_cp.time.values import parse_number
 File = str | os.PathLike[str]
 
 
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+
+
+def cannot_write(file: File, error: OSError) -> InputError:
+    return InputError(f"cannot write {printable(file)}: {error.strerror}")
+
+
+def try_writing(file: File) -> None:
+    """Raise now what `writing` would raise, and leave the file as it is."""
+    path = Path(file)
+    try:
+        if not path.exists() or path.is_file():
+            draft = _draft_of(path.resolve())
+            try:
+                draft.write_bytes(b"\n")  # An empty file would fit on a full disk.
+            finally:
+                draft.unlink(missing_ok=True)
+        elif not os.access(path, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    except OSError as error:
+        raise cannot_write(file, error) from None
+
+
 @contextmanager
 def writing(file: File) -> Iterator[IO[bytes]]:
     """A stream whose content replaces the file only if the block ends normally."""
@@ -26,7 +51,7 @@ def writing(file: File) -> Iterator[IO[bytes]]:
                 yield stream
             return
         path = path.resolve()
-        draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+        draft = _draft_of(path)
         try:
             with draft.open("xb") as stream:
                 yield stream
@@ -38,7 +63,7 @@ def writing(file: File) -> Iterator[IO[bytes]]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write {printable(file)}: {error.strerror}") from None
+        raise cannot_write(file, error) from None
 
 
 def write_text(file: File, pieces: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Instances that several test files use."""
 
 import random
+import time
 from pathlib import Path
 
 import oracle
@@ -126,3 +127,10 @@ def timed_instance(seed):
 
 def instance_of(graph, source, target, delta, **rules):
     return make_task(make_query(graph, source, target, delta, rules)).instance
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

@@ -11,7 +11,7 @@ import faulty
 import oracle
 import psutil
 import pytest
-from samples import INSTANCES, WALK_ONLY, pigeonhole, random_query
+from samples import INSTANCES, WALK_ONLY, pigeonhole, random_query, wait_until
 
 import restless_cp as rc
 from restless_cp.engines.table import engine_names
@@ -168,13 +168,6 @@ def test_ctrl_c_ends_a_wait_for_standard_input():
 def hear_ctrl_c():
     """A shell ignores SIGINT in background jobs, and that is inherited."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 @pytest.mark.skipif(

@@ -1,18 +1,18 @@
 """How kernels are compiled, cached and stopped."""
 
 import logging
-import os
 import sys
 import zlib
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 from fpt.core.types import Array, Stopped
@@ -39,13 +39,6 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 event.register("numba:compile", _CompileNotice())
 
-if hasattr(os, "register_at_fork"):  # A copy made in the middle of compiling could never compile.
-    os.register_at_fork(
-        before=global_compiler_lock.acquire,
-        after_in_parent=global_compiler_lock.release,
-        after_in_child=global_compiler_lock.release,
-    )
-
 
 @cache
 def _fingerprint(module: str) -> int:
@@ -59,17 +52,27 @@ def _fingerprint(module: str) -> int:
     return checksum
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Files that cannot be read or written are forgotten, so Numba compiles afresh."""
+
+    @contextmanager
+    def _guard_against_spurious_io_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     # Numba keeps a cached caller when only a callee in another file has changed. The cache
     # file is named after the function, so a fingerprint in the name rules that out.
     function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
-    compiler = partial(
-        numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-    )
-    try:
-        return cast(Function, compiler(cache=True)(function))
-    except RuntimeError:  # No writable cache folder.
-        return cast(Function, compiler()(function))
+    compiler = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    compiled = compiler(function)
+    with suppress(RuntimeError):  # No writable cache folder.
+        compiled._cache = _Cache(function)  # noqa: SLF001
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:

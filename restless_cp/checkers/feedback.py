@@ -94,19 +94,26 @@ def instant_network(graph: TemporalGraph) -> Network:
     return network
 
 
+def _distinct(values: Array) -> Array:
+    """`np.unique` hashes, which is ten times slower on millions of integers."""
+    values = np.sort(values)
+    return values[np.diff(values, prepend=values[:1] - 1) != 0]
+
+
 def check_appearances(network: Network, vertices: Array, ticks: Array) -> Check:
-    arcs, count = network.arcs, len(network.labels)
-    moments = np.unique(ticks)
-    members = vertices.astype(np.int64) + count * np.searchsorted(moments, ticks)
+    arcs, count, moments = network.arcs, len(network.labels), np.r_[_distinct(ticks), -1]
+    members = vertices.astype(np.int64) * len(moments) + np.searchsorted(moments[:-1], ticks)
+    members = np.r_[np.sort(members), -1]
 
     def is_deleted(vertex: Array, time: Array) -> Array:
-        return np.isin(time, moments) & np.isin(
-            vertex + count * np.searchsorted(moments, time), members
-        )
+        place = np.searchsorted(moments[:-1], time)
+        key = vertex.astype(np.int64) * len(moments) + place
+        return (moments[place] == time) & (members[np.searchsorted(members[:-1], key)] == key)
 
-    stays = ~is_deleted(arcs.tail, arcs.depart) & ~is_deleted(arcs.head, arcs.arrive)
+    stays = np.flatnonzero(~is_deleted(arcs.tail, arcs.depart))
+    stays = stays[~is_deleted(arcs.head[stays], arcs.arrive[stays])]
     u, v = arcs.tail[stays].astype(np.int64), arcs.head[stays]
-    u, v = np.divmod(np.unique(np.minimum(u, v) * count + np.maximum(u, v)), max(count, 1))
+    u, v = np.divmod(_distinct(np.minimum(u, v) * count + np.maximum(u, v)), max(count, 1))
     if cycle := _cycle_through_marked(u, v, np.ones(len(u), np.bool_)):
         return Check(
             False,

@@ -2,13 +2,14 @@
 
 import sys
 from collections import Counter
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
-from restless_cp.cli.output import Exit, exit_status, note, require_writable
+from restless_cp.cli.output import Delivery, Exit, emit, exit_status, note, require_writable
 from restless_cp.errors import InputError, printable
 from restless_cp.graph import network_of
 from restless_cp.paths.batches import batch, load_rows
@@ -37,14 +38,26 @@ def configure(parser: Parser) -> None:
     flags.add_reading(parser)
 
 
+def _has_lines(arguments: Arguments, output: Path | None) -> bool:
+    has_lines = bool(output and output.is_file() and output.stat().st_size)
+    if has_lines and not arguments.resume:
+        raise InputError(f"{printable(output)} exists; continue it with --resume, or remove it")
+    return has_lines
+
+
+def _write(append: Callable[[str], None] | None, line: str) -> None:
+    """A line that cannot be saved is printed."""
+    with Delivery() as delivery:
+        if not append or not delivery.attempt(append, line):
+            delivery.attempt(emit, None, [line])
+
+
 def run(arguments: Arguments) -> Exit:
     output = Path(arguments.output) if arguments.output not in (None, "-") else None
     if arguments.resume and not output:
         raise InputError("--resume needs the --output of the run to continue")
-    require_writable(arguments, output)
-    has_lines = bool(output and output.is_file() and output.stat().st_size)
-    if has_lines and not arguments.resume:
-        raise InputError(f"{printable(output)} exists; continue it with --resume, or remove it")
+    require_writable(arguments, output, appending=True)
+    _has_lines(arguments, output)
     rows = load_rows(arguments.queries, arguments.encoding)
     graph = options.load_graph(arguments)
     defaults = options.path_query(arguments, graph, ())
@@ -59,23 +72,23 @@ def run(arguments: Arguments) -> Exit:
     make_rules(network_of(graph), delta if isinstance(delta, str) else "inf", defaults)
     context = graph_digest(graph), documents.query_to_json(defaults), arguments.time_unit
     keys = journal.row_keys(context, rows)
-    finished = journal.finished_rows(output, keys) if output and has_lines else {}
-    answers: Any = batch(
-        graph,
-        rows,
-        skip=finished,
-        jobs=arguments.jobs,
-        client=arguments.scheduler,
-        **options.solving(arguments),
-        **defaults,
-    )
-    statuses, reasons = Counter(finished.values()), set()
     with ExitStack() as stack:
-        stream = stack.enter_context(output.open("a", encoding="ascii")) if output else sys.stdout
+        append = stack.enter_context(journal.sole_writer(output)) if output else None
+        is_resumed = _has_lines(arguments, output)
+        finished = journal.finished_rows(output, keys) if output and is_resumed else {}
+        answers: Any = batch(
+            graph,
+            rows,
+            skip=finished,
+            jobs=arguments.jobs,
+            client=arguments.scheduler,
+            **options.solving(arguments),
+            **defaults,
+        )
+        statuses, reasons = Counter(finished.values()), set()
         stack.enter_context(closing(answers))
-        for answer in with_progress(
-            answers, len(rows) - len(finished), "query", not stream.isatty()
-        ):
+        has_room = bool(output) or not sys.stdout.isatty()
+        for answer in with_progress(answers, len(rows) - len(finished), "query", has_room):
             line = journal.to_line(answer, keys[answer.row - 1])
             statuses[line["status"]] += 1
             reasons.add(line.get("reason"))
@@ -84,8 +97,7 @@ def run(arguments: Arguments) -> Exit:
                 and not line.get("certified")
                 and (line["status"] == "no" or line.get("optimal", False))
             )
-            stream.write(documents.dumps(line) + "\n")
-            stream.flush()
+            _write(append, documents.dumps(line) + "\n")
     kinds = ["yes", "no", "unknown", "error"] + ["not certified"] * arguments.certify
     note(", ".join(f"{statuses[kind]:,} {kind}" for kind in kinds))
     status = exit_status(reasons, bool(statuses["unknown"] + statuses["not certified"]))

@@ -2,12 +2,11 @@
 
 from restless_cp.cli import flags, options
 from restless_cp.cli.flags import Arguments, Parser
-from restless_cp.cli.output import Exit, require_writable, show
-from restless_cp.feedback.questions import FeedbackQuestion
+from restless_cp.cli.output import Delivery, Exit, require_writable, show
+from restless_cp.feedback.solve import subset_feedback_set, timed_feedback_set
 from restless_cp.results import Status, feedback_text
 from restless_cp.runtime import progress
 from restless_cp.saving.answers import write_answer
-from restless_cp.saving.manifest import make_question
 
 SUMMARIES = {
     "tfvs": "find a minimum timed feedback vertex set",
@@ -34,19 +33,18 @@ def run(arguments: Arguments) -> Exit:
     problem = arguments.command
     require_writable(arguments, arguments.output)
     graph = options.load_graph(arguments, problem)
-    query, limits = options.problem_query(arguments, problem, graph), options.limits(arguments)
-    question = make_question(problem, graph, query)
-    assert isinstance(question, FeedbackQuestion)
+    query = options.problem_query(arguments, problem, graph)
+    limits = {
+        key: getattr(arguments, key) for key in ("engine", "time_limit", "memory_limit", "seed")
+    }
+    solve = timed_feedback_set if problem == "tfvs" else subset_feedback_set
     with progress.solving():
-        found = question.answer(arguments.engine, limits)
-    show(arguments, found, lambda: feedback_text(found, None))
-    if arguments.output:
-        write_answer(
-            arguments.output,
-            problem,
-            graph,
-            query,
-            {"answer": found},
-            origin=(arguments.file, options.reading(arguments)),
-        )
+        found = solve(graph, **query, **limits)
+    with Delivery() as delivery:
+        if file := arguments.output:
+            origin = arguments.file, options.reading(arguments)
+            delivery.attempt(
+                write_answer, file, problem, graph, query, {"answer": found}, origin=origin
+            )
+        delivery.attempt(show, arguments, found, lambda: feedback_text(found, None))
     return Exit.UNKNOWN if found.status is Status.UNKNOWN else Exit.ANSWERED

@@ -1,11 +1,11 @@
 """What the commands that make a page share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import Any
 
 from restless_cp.cli.flags import Arguments, Parser
-from restless_cp.cli.output import Exit, emit, exit_status, require_writable
+from restless_cp.cli.output import Delivery, Exit, emit, exit_status, require_writable
 from restless_cp.errors import InputError
 from restless_cp.graph import TemporalGraph
 from restless_cp.investigation.results import Finding, finding_rows, finding_text
@@ -72,16 +72,20 @@ def check_outputs(arguments: Arguments) -> None:
     require_writable(arguments, result_file(arguments), arguments.html)
 
 
-def report(arguments: Arguments, found: Finding, as_json: Callable[[], Any], is_open: bool) -> Exit:
-    form, file = form_of(arguments), result_file(arguments)
-    if form == "csv":
-        emit(file, csv_lines(chain([found.COLUMNS], finding_rows(found))))
-    else:
-        emit(
-            file,
-            [
-                documents.dumps(as_json()) if form == "json" else finding_text(found, MOST_ROWS),
-                "\n",
-            ],
-        )
+def report(
+    arguments: Arguments,
+    found: Finding,
+    as_json: Callable[[], Any],
+    write_page: Callable[[Shown], None],
+    is_open: bool,
+) -> Exit:
+    def pieces() -> Iterable[str]:
+        if (form := form_of(arguments)) == "csv":
+            return csv_lines(chain([found.COLUMNS], finding_rows(found)))
+        return documents.dumps(as_json()) if form == "json" else finding_text(
+            found, MOST_ROWS
+        ), "\n"
+
+    with Delivery() as delivery:
+        delivery.result(result_file(arguments), pieces, lambda: write_page(found))
     return exit_status([found.reason], is_open or (arguments.certify and not found.certified))

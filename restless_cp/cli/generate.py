@@ -8,7 +8,7 @@ from typing import Any
 
 from restless_cp import generators
 from restless_cp.cli.flags import Arguments, Parser, flag_of
-from restless_cp.cli.output import Exit, emit, note, require_writable
+from restless_cp.cli.output import Exit, emit, note, require_writable, show
 from restless_cp.errors import InputError, printable
 from restless_cp.generators import Generated
 from restless_cp.generators.generated import as_status
@@ -173,10 +173,10 @@ def run(arguments: Arguments) -> Exit:
     if manifest:
         save_manifest(manifest, [entry])
     if arguments.json:
-        print(
-            documents.dumps(
-                documents.stamp("manifest", documents.is_wider(entry)) | {"entries": [entry]}
-            )
+        show(
+            arguments,
+            documents.stamp("manifest", documents.is_wider(entry)) | {"entries": [entry]},
+            str,
         )
     flags = [
         "-s",

@@ -30,8 +30,8 @@ from restless_cp.cli import (
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import Exit, note
 from restless_cp.errors import InputError, printable
-from restless_cp.runtime import workers
 from restless_cp.runtime.limits import Halt
+from restless_cp.system import workers
 
 _EPILOG = (
     "Exit status: 0 answered, 1 a saved answer is invalid, 2 bad input or usage, 3 unknown, "
@@ -125,18 +125,26 @@ def main(words: Sequence[str] | None = None) -> int:
         return _BROKEN_PIPE
     except (InputError, OSError, ImportError) as error:
         first, *others = str(error).split("\n") if isinstance(error, InputError) else [error]
-        note(f"error: {first}")
-        sys.stderr.writelines(f"{printable(line)}\n" for line in others)
+        note(f"error: {first}", *map(str, others))
         return Exit.BAD_INPUT
     except (MemoryError, Halt) as error:
-        note(f"unknown: {error if isinstance(error, Halt) else 'memory: an allocation failed'}")
+        kind = "" if isinstance(error, Halt) else "memory: "
+        note(f"unknown: {kind}{str(error) or 'an allocation failed'}")
         return Exit.UNKNOWN
     finally:
         log.removeHandler(handler)
 
 
+def _open_closed_streams() -> None:
+    """On the null device, in order, or the next file to be opened would take their number."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115  It stays open.
+
+
 def run() -> NoReturn:
     """The console script."""
+    _open_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = main()

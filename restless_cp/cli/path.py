@@ -7,6 +7,7 @@ from restless_cp import display
 from restless_cp.cli import findings, flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import (
+    Delivery,
     Exit,
     exit_status,
     note,
@@ -113,8 +114,9 @@ def _over_deltas(arguments: Arguments, graph: TemporalGraph, query: dict[str, An
         results = find_path_by_delta(graph, deltas=deltas, **query, **options.solving(arguments))
     rows = [{"delta": delta, **documents.plain(result)} for delta, result in results.items()]
     parts = (f"delta {display.printable(d)}: {result_text(r, None)}" for d, r in results.items())
-    show(arguments, {"results": rows}, lambda: "\n\n".join(parts))
-    _plot(arguments, graph, *results.values())
+    with Delivery() as delivery:
+        delivery.attempt(_plot, arguments, graph, *results.values())
+        delivery.attempt(show, arguments, {"results": rows}, lambda: "\n\n".join(parts))
     return _status(arguments, *results.values())
 
 
@@ -144,15 +146,23 @@ def run(arguments: Arguments) -> Exit:
     with progress.solving():
         outcome = question.solve(arguments.engine, limits)
         certificate = question.certify(outcome, limits) if arguments.certify else None
-    write_page(result := question.result(outcome))
-    show(arguments, result, lambda: result_text(result, None))
+    result = question.result(outcome)
     evidence, status = evidence_of(certificate, result.status), _status(arguments, result)
-    if stem and result.status is Status.NO:
-        with progress.solving():
-            evidence, proving = _with_proof(question, evidence._replace(stem=stem), limits)
-        status = max(status, proving)
-    if output and status is not Exit.DISAGREED:
-        origin = arguments.file, options.reading(arguments)
-        write_answer(output, "path", graph, query, {"answer": result}, evidence, origin)
-    _plot(arguments, graph, result)
+
+    def save(evidence: Evidence) -> None:
+        if output and status is not Exit.DISAGREED:
+            origin = arguments.file, options.reading(arguments)
+            write_answer(output, "path", graph, query, {"answer": result}, evidence, origin)
+
+    with Delivery() as delivery:
+        is_saved = delivery.attempt(save, evidence := evidence._replace(stem=stem))
+        delivery.attempt(write_page, result)
+        delivery.attempt(_plot, arguments, graph, result)
+        delivery.attempt(show, arguments, result, lambda: result_text(result, None))
+        if stem and is_saved and result.status is Status.NO:  # Last, as it may take far longer.
+            with progress.solving():
+                evidence, proving = _with_proof(question, evidence, limits)
+            if (status := max(status, proving)) is Exit.DISAGREED and Path(str(output)).is_file():
+                Path(str(output)).unlink()
+            delivery.attempt(save, evidence)
     return status

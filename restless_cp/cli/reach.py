@@ -1,6 +1,7 @@
 """`restless reach`."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -8,14 +9,15 @@ from restless_cp import display
 from restless_cp.cli import findings, flags, options
 from restless_cp.cli.flags import Arguments, Parser
 from restless_cp.cli.output import (
+    Delivery,
     Exit,
-    emit,
     exit_status,
     note,
     picture_format,
     require_writable,
     save_picture,
 )
+from restless_cp.errors import InputError
 from restless_cp.pictures.reach import plot_reach, plot_reach_by_delta
 from restless_cp.reachability.reach import Spread, reach_table
 from restless_cp.reachability.results import (
@@ -23,7 +25,7 @@ from restless_cp.reachability.results import (
     SIZE_COLUMNS,
     ReachTable,
     findings_in,
-    reach_text,
+    reach_lines,
     size_row,
     table_rows,
     table_text,
@@ -53,11 +55,20 @@ def configure(parser: Parser) -> None:
     parser.add_argument(
         "--sizes", action="store_true", help="only count: a row for each source and delta"
     )
+    parser.add_argument(
+        "--compact", action="store_true", help="JSON with each hop once, for very long paths"
+    )
     findings.add_forms(parser, "source and vertex")
     parser.add_argument(
         "--plot", metavar="FILE", help="draw reach over time or, for several deltas, against delta"
     )
     flags.add_reading(parser)
+
+
+def _as_json(arguments: Arguments, table: ReachTable, is_single: bool) -> dict[str, Any]:
+    sizes = (dict(zip(SIZE_COLUMNS, size_row(found), strict=True)) for found in table)
+    results = sizes if arguments.sizes else (reach_as_json(f, arguments.compact) for f in table)
+    return next(results) if is_single else {"results": results}
 
 
 def _pieces(
@@ -71,20 +82,23 @@ def _pieces(
         if arguments.sizes:
             return csv_lines(chain([SIZE_COLUMNS], map(size_row, table)))
         return csv_lines(chain([COLUMNS], table_rows(table)))
-    if form == "json":
-        sizes = (dict(zip(SIZE_COLUMNS, size_row(found), strict=True)) for found in table)
-        results = list(sizes if arguments.sizes else map(reach_as_json, table))
-        return [documents.dumps(results[0] if single else {"results": results}), "\n"]
+    if form == "json" or arguments.compact:
+        return chain(documents.pieces(_as_json(arguments, table, single)), "\n")
     if sources is not None and len(sources) == 1 and deltas and not arguments.sizes:
         first = {vertex: found.delta for found in reversed(table) for vertex in found.reached}
         rows = sorted(first.items(), key=lambda row: (deltas.index(row[1]), str(row[0])))
         firsts = display.table(["vertex", "first reached at delta"], rows)
         return [table_text(table, None), "\n\n", firsts, "\n"]
-    return [reach_text(table[0], None) if single else table_text(table, None), "\n"]
+    lines = reach_lines(table[0], None) if single else [table_text(table, None)]
+    return (f"{line}\n" for line in lines)
 
 
 def run(arguments: Arguments) -> Exit:
     file = findings.result_file(arguments)
+    if arguments.compact and (arguments.sizes or findings.form_of(arguments) == "csv"):
+        raise InputError(
+            "--compact is a form of JSON with paths, so it takes no CSV and no --sizes"
+        )
     is_answer = arguments.certify and file not in (None, "-")
     file = file or "-"
     if is_answer and (arguments.sizes or findings.form_of(arguments) == "csv"):
@@ -114,20 +128,28 @@ def run(arguments: Arguments) -> Exit:
     table = reach_table(
         graph, sources, query["delta"], arguments.backward, spread, keywords, is_answer
     )
-    write_page(table)
-    if is_answer:
-        results = [reach_as_json(found) for found in table]
-        content = results[0] if sources is not None and len(table) == 1 else {"results": results}
+
+    def save_answer() -> None:
+        content = _as_json(arguments, table, sources is not None and len(table) == 1)
         evidence = Evidence([findings_in(found).refutation for found in table])
         rules = {key: value for key, value in query.items() if key != "delta"}
         origin = arguments.file, options.reading(arguments)
-        write_answer(arguments.output, "reach", graph, rules, content, evidence, origin)
-    else:
-        emit(file, _pieces(arguments, table, sources, deltas))
-    if arguments.plot:
-        save_picture(
-            arguments.plot, lambda ax: (plot_reach_by_delta if deltas else plot_reach)(table, ax)
-        )
+        write_answer(file, "reach", graph, rules, content, evidence, origin)
+
+    def plot() -> None:
+        if arguments.plot:
+            save_picture(
+                arguments.plot, partial(plot_reach_by_delta if deltas else plot_reach, table)
+            )
+
+    pictures = partial(write_page, table), plot
+    with Delivery() as delivery:
+        if is_answer and delivery.attempt(save_answer):
+            for picture in pictures:
+                delivery.attempt(picture)
+        else:
+            pieces = partial(_pieces, arguments, table, sources, deltas)
+            delivery.result(None if is_answer else file, pieces, *pictures)
     is_open = any(
         f.undecided or (arguments.certify and not f.certified and not f.unproven) for f in table
     )

@@ -28,5 +28,4 @@ def run(arguments: Arguments) -> Exit:
     graph = options.load_graph(arguments)
     query, write_page = options.path_query(arguments, graph), findings.page_writer(arguments, graph)
     found = routes(graph, limit=arguments.limit or None, **query, **options.solving(arguments))
-    write_page(found)
-    return findings.report(arguments, found, lambda: found, found.reason is not None)
+    return findings.report(arguments, found, lambda: found, write_page, found.reason is not None)

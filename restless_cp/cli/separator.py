@@ -43,5 +43,6 @@ def run(arguments: Arguments) -> Exit:
         for key in ("sources", "targets", "undeletable")
     }
     found = separator(graph, **lists, **query, **options.solving(arguments))
-    write_page(found)
-    return findings.report(arguments, found, lambda: found, found.status is Status.UNKNOWN)
+    return findings.report(
+        arguments, found, lambda: found, write_page, found.status is Status.UNKNOWN
+    )

@@ -68,5 +68,6 @@ def run(arguments: Arguments) -> Exit:
         **query,
         **options.solving(arguments),
     )
-    write_page(found)
-    return findings.report(arguments, found, lambda: _as_json(found), bool(found.undecided))
+    return findings.report(
+        arguments, found, lambda: _as_json(found), write_page, bool(found.undecided)
+    )

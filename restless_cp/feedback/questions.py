@@ -29,7 +29,7 @@ from restless_cp.static import StaticGraph
 
 AT_ONCE = 200_000
 """So many edges are prepared and checked sooner than a time limit is noticed."""
-_CHECKING_PER_EDGE = 3e-7  # Seconds that are kept back, to check a set and name its members.
+_CHECKING_PER_EDGE = 1e-6  # Seconds that are kept back, to check a set and name its members.
 
 
 class FeedbackQuestion(ABC):

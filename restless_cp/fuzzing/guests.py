@@ -61,15 +61,18 @@ def _run_command(command: str, entry: Entry, limits: Limits) -> str:
             raise InputError(
                 f"cannot run the solver {quoted(command)}: {printable(error)}"
             ) from None
-        while process.poll() is None and not limits.expired():
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(POLL_SECONDS)
-        if process.poll() is None:
-            with suppress(psutil.Error):
-                for child in psutil.Process(process.pid).children(recursive=True):
-                    child.kill()
-            process.kill()
-            process.wait()
+        try:
+            while process.poll() is None and not limits.expired():
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(POLL_SECONDS)
+        finally:
+            if is_late := process.poll() is None:
+                with suppress(psutil.Error):
+                    for child in psutil.Process(process.pid).children(recursive=True):
+                        child.kill()
+                process.kill()
+                process.wait()
+        if is_late:
             return "unknown"
         with output.open(errors="replace") as printed:
             return next(

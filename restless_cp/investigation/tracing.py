@@ -34,9 +34,10 @@ from restless_cp.query import Query, Rules, make_rules
 from restless_cp.reachability.explorer import Explorer, Findings
 from restless_cp.reachability.lasting import make_explorer
 from restless_cp.reachability.questions import ReachQuestion
-from restless_cp.runtime.limits import OUT_OF_TIME, Cancel, Limits, core_count, limits_of
+from restless_cp.runtime.limits import OUT_OF_TIME, Cancel, Limits, limits_of
 from restless_cp.runtime.parallel import run_jobs
 from restless_cp.runtime.progress import with_progress
+from restless_cp.system.machine import core_count
 from restless_cp.time.clock import MAX_SPAN
 
 _LEAST_SHARE = 2.0  # Seconds.

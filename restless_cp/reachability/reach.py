@@ -29,9 +29,10 @@ from restless_cp.reachability.explorer import Explorer, Findings
 from restless_cp.reachability.lasting import make_explorer
 from restless_cp.reachability.questions import ReachQuestion, reach_question
 from restless_cp.reachability.results import Reach, ReachTable
-from restless_cp.runtime.limits import Cancel, Halt, core_count, limits_of
+from restless_cp.runtime.limits import Cancel, Halt, limits_of
 from restless_cp.runtime.parallel import Cluster, run_jobs
 from restless_cp.runtime.progress import with_progress
+from restless_cp.system.machine import core_count
 
 _WORTH_A_CENSUS, _CENSUS_SIZE = 500, 1000
 

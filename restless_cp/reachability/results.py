@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 COLUMNS = ("source", "delta", "vertex", "status", "hops", "depart", "arrive", "optimal", "route")
 SIZE_COLUMNS = ("source", "delta", "reached", "walk_only", "undecided")
+_MOST_HOPS = 200_000  # In the table of a page.
 _NOBODY = frozenset[Any]()
 
 
@@ -114,7 +115,7 @@ class Reach(Shown):
         return frame_of(reach_rows(self))
 
     def __repr__(self) -> str:
-        return reach_text(self, display.SHOWN_IN_REPL)
+        return "\n".join(reach_lines(self, display.SHOWN_IN_REPL))
 
     def _story(self, most: int) -> Story:
         count, source = display.counted(len(self.reached), "other"), self.source
@@ -135,7 +136,8 @@ class Reach(Shown):
             {source: "target" if self.backward else "source"},
             self._findings.witnesses,
         )
-        nearest = found.vertices[np.argsort(found.spans()[0], kind="stable")[:most]].tolist()
+        order = np.argsort(hops := found.spans()[0], kind="stable")[:most]
+        nearest = found.vertices[order[hops[order].cumsum() - hops[order] < _MOST_HOPS]].tolist()
         paths = {
             name: self.reached[name] for name in map(network_of(self._graph).labels.name, nearest)
         }
@@ -229,6 +231,12 @@ def findings_in(found: Reach) -> Findings:
     return found._findings  # noqa: SLF001  The library's one way to the inside of a result.
 
 
+def hop_tree(found: Reach) -> tuple[Witnesses, tuple[Hop, ...]]:
+    """The paths with each of their hops once, since building them one by one is quadratic."""
+    tree = findings_in(found).witnesses.trimmed()
+    return tree, tree.path(network_of(found._graph), list(range(len(tree.arc))))  # noqa: SLF001
+
+
 def size_row(found: Reach) -> tuple[Any, ...]:
     findings, reached = findings_in(found), len(found.reached)
     walk_only = len(found.walk_only) if found.undecided else len(findings.by_walks) - reached
@@ -237,18 +245,14 @@ def size_row(found: Reach) -> tuple[Any, ...]:
 
 
 def reach_rows(found: Reach) -> Iterator[tuple[Any, ...]]:
-    start = size_row(found)[:2]
-    for vertex, path in found.reached.items():
-        times = path[0].depart, path[-1].arrive
-        yield (
-            *start,
-            vertex,
-            "reached",
-            len(path),
-            *times,
-            vertex not in found.unproven,
-            display.route(path),
-        )
+    start, (tree, hops) = size_row(found)[:2], hop_tree(found)
+    routes = tree.along([str(hop.target) for hop in hops], found.backward)
+    ends = zip(tree.ends.tolist(), tree.spans()[1].tolist(), strict=True)
+    for vertex, stops, (far, near) in zip(found.reached, routes, ends, strict=True):
+        first, last = (hops[far], hops[near]) if found.backward else (hops[near], hops[far])
+        route = " > ".join([str(first.source), *stops])
+        is_best = vertex not in found.unproven
+        yield *start, vertex, "reached", len(stops), first.depart, last.arrive, is_best, route
     for status in ("walk_only", "undecided"):
         for vertex in display.in_order(getattr(found, status)):
             yield *start, vertex, status, None, None, None, None, None
@@ -258,19 +262,19 @@ def table_rows(table: ReachTable) -> Iterator[tuple[Any, ...]]:
     return (row for found in table for row in reach_rows(found))
 
 
-def reach_text(found: Reach, most: int | None) -> str:
-    count = display.counted(len(found.reached), "vertex", "vertices")
-    source = quoted(found.source)
-    lines = [f"{count} can reach {source}" if found.backward else f"{source} reaches {count}"]
-    lines[0] += ", certified" * found.certified
-    rows = [
-        (row[2], *row[4:7], row[8])
-        for row in islice(reach_rows(found), min(len(found.reached), most or len(found.reached)))
-    ]
-    if rows:
-        lines.append(display.table(["vertex", "hops", "depart", "arrive", "route"], rows))
-    if len(rows) < len(found.reached):
-        lines.append(f"... {len(found.reached) - len(rows):,} more")
+def reach_lines(found: Reach, most: int | None) -> Iterator[str]:
+    count, source = display.counted(len(found.reached), "vertex", "vertices"), quoted(found.source)
+    claim = f"{count} can reach {source}" if found.backward else f"{source} reaches {count}"
+    yield claim + ", certified" * found.certified
+    shown = min(len(found.reached), most or len(found.reached))
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        return ((row[2], *row[4:7], row[8]) for row in islice(reach_rows(found), shown))
+
+    if shown:
+        yield from display.table_lines(["vertex", "hops", "depart", "arrive", "route"], rows)
+    if shown < len(found.reached):
+        yield f"... {len(found.reached) - shown:,} more"
     groups = {
         "only by walks": found.walk_only,
         "undecided": found.undecided,
@@ -278,10 +282,9 @@ def reach_text(found: Reach, most: int | None) -> str:
     }
     for title, group in groups.items():
         if group:
-            lines.append(
-                f"{title} ({len(group):,}): {display.listed(display.in_order(group), most)}"
-            )
-    return "\n".join([*lines, *([display.printable(found.reason)] if found.reason else [])])
+            yield f"{title} ({len(group):,}): {display.listed(display.in_order(group), most)}"
+    if found.reason:
+        yield display.printable(found.reason)
 
 
 def table_text(table: ReachTable, most: int | None) -> str:

@@ -1,11 +1,15 @@
 """Many paths from one source, stored as a tree of shared prefixes."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from fpt.core.types import Array
 from restless_cp.network import Hop, Network
+
+Item = TypeVar("Item")
 
 
 @dataclass
@@ -31,6 +35,28 @@ class Witnesses:
     def path(self, network: Network, nodes: list[int]) -> tuple[Hop, ...]:
         moments = None if self.moments is None else self.moments[nodes].tolist()
         return network.path(self.arc[nodes].tolist(), moments)
+
+    def along(self, items: Sequence[Item], backward: bool) -> Iterator[list[Item]]:
+        """For each path in turn, what `items` holds for its nodes, in order of time."""
+        parent = self.parent.tolist()
+        for node in self.ends.tolist():
+            trail = []
+            while node >= 0:
+                trail.append(items[node])
+                node = parent[node]
+            yield trail if backward else trail[::-1]
+
+    def trimmed(self) -> "Witnesses":
+        """Without the nodes that no path uses."""
+        parent, is_used = self.parent.tolist(), [False] * len(self.parent)
+        for node in self.ends.tolist():
+            while node >= 0 and not is_used[node]:
+                is_used[node], node = True, parent[node]
+        kept, number = np.flatnonzero(is_used), np.r_[np.cumsum(is_used, dtype=np.int64) - 1, -1]
+        moments = None if self.moments is None else self.moments[kept]
+        return Witnesses(
+            self.arc[kept], number[self.parent[kept]], self.vertices, number[self.ends], moments
+        )
 
     def spans(self) -> tuple[Array, Array]:
         """For each path, its hops and its first node."""

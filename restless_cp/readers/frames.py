@@ -17,6 +17,7 @@ from restless_cp.readers.assembly import Meaning, assemble, counting_days
 from restless_cp.readers.columns import CONTACT_ROLES, Columns, parse_columns
 from restless_cp.readers.joining import joined_label, joined_time, spelled_dates
 from restless_cp.readers.table import Roles, Table
+from restless_cp.system.parsing import uses_polars
 from restless_cp.time.given import Column, encode, joined, spans_of
 from restless_cp.time.stamps import Stamps
 
@@ -76,6 +77,7 @@ class _FrameCells:
         self._columns = []
 
 
+@uses_polars
 def read_frame(
     frame: Any, columns: Columns, directed: bool, time_unit: TimeUnit, half_open: bool | None
 ) -> TemporalGraph:

@@ -18,6 +18,7 @@ from restless_cp.readers.offers import with_samples
 from restless_cp.readers.source import Source, load
 from restless_cp.readers.table import Dialect, Roles, Shape, Table
 from restless_cp.readers.whens import Times
+from restless_cp.system.parsing import uses_polars
 
 _ONSET = {"onset", "symptom", "symptoms"}
 _OTHER_DATES = (
@@ -117,6 +118,7 @@ def _table_of(source: Any, encoding: str | None, is_header: Any, has_times: bool
     return table
 
 
+@uses_polars
 def read_cases(
     source: Any,
     known: Any = (),
@@ -154,6 +156,7 @@ def read_cases(
     return cases, f"{table.name}: {note}; {len(cases):,} cases"
 
 
+@uses_polars
 def read_groups(source: Source, known: Any, encoding: str | None = None) -> dict[str, str]:
     """Each vertex's role: the column that is named like one, or else the only other column."""
     table = _table_of(

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 from restless_cp.graph import TemporalGraph
 from restless_cp.network import TimeUnit
 from restless_cp.readers.source import Source
+from restless_cp.system.parsing import uses_polars
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
+@uses_polars
 def read(
     file: Source,
     columns: str | Sequence[str] | Mapping[str, Any] | None = None,
@@ -53,6 +55,7 @@ def read(
     )
 
 
+@uses_polars
 def read_edges(
     file: Source,
     columns: str | Sequence[str] | Mapping[str, Any] | None = None,

@@ -14,6 +14,7 @@ from restless_cp.readers.offers import with_samples
 from restless_cp.readers.source import Source, load
 from restless_cp.readers.source import as_text as decode
 from restless_cp.readers.table import Dialect, Shape, Table
+from restless_cp.system.parsing import uses_polars
 from restless_cp.time.given import NO_END
 from restless_cp.time.values import parse_duration, parse_number
 
@@ -52,6 +53,7 @@ def _keyword_value(keyword: str, text: str, table: Table) -> object:
     return truth
 
 
+@uses_polars
 def read_queries(source: Source, encoding: str | None = None) -> list[dict[str, Any] | InputError]:
     """Each row's keywords, or what is wrong with it. Empty cells are left out."""
     shape = Shape(2, lambda cells: bool(headers.vertex_pairs(cells)), has_times=False, lenient=True)
@@ -126,6 +128,7 @@ def _wait_columns(table: Table) -> tuple[int, dict[str, int]]:
     )
 
 
+@uses_polars
 def read_waits(source: Source, encoding: str | None = None) -> dict[str, dict[str, str]]:
     """For `delta` and `min_wait`, if the file has them, each vertex's. Empty cells are left out."""
 

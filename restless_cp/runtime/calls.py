@@ -9,15 +9,17 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from fpt.core.types import Array
-from restless_cp.runtime import workers
 from restless_cp.runtime.limits import POLL_SECONDS, Control, Halt, Limits, run_guarded
+from restless_cp.system import workers
+from restless_cp.system.forking import leave_running
+from restless_cp.system.machine import total_memory
 
 Argument = TypeVar("Argument")
 Answer = TypeVar("Answer")
 Listener = Callable[[Any], None]
 
 DEFAULT_MEMORY_SHARE = 0.6
-"""Without a `memory_limit`, a worker may use this much of the machine's memory."""
+"""Without a `memory_limit`, a worker may use this much of the machine's or container's memory."""
 
 
 def _settings(limits: Limits) -> tuple[int, int, float | None]:
@@ -48,11 +50,15 @@ def _in_thread(
     replies: workers.Replies = queue.SimpleQueue()
     control = Control(*_settings(limits), report=lambda value: replies.put(("report", value)))
     # Not a daemon: a thread that is cut off while Numba compiles can crash the exiting process.
-    threading.Thread(
+    thread = threading.Thread(
         target=lambda: replies.put(run_guarded(function, argument, control)), name="restless-engine"
-    ).start()
+    )
+    thread.start()
     try:
         return _await(replies, limits.check, listener)
+    except BaseException:
+        leave_running(thread)
+        raise
     finally:
         control.stop[0] = 1  # If it is still running, it ends at its next poll.
 
@@ -60,9 +66,7 @@ def _in_thread(
 def _in_worker(
     function: Callable[..., Any], argument: object, limits: Limits, listener: Listener | None
 ) -> tuple[str, Any]:
-    import psutil
-
-    memory = limits.memory or int(psutil.virtual_memory().total * DEFAULT_MEMORY_SHARE)
+    memory = limits.memory or int(total_memory() * DEFAULT_MEMORY_SHARE)
     replies: workers.Replies = queue.SimpleQueue()
     worker = workers.acquire(memory)
 

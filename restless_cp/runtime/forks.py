@@ -18,7 +18,7 @@ from collections.abc import Callable, Generator
 from contextlib import ExitStack, suppress
 from typing import NoReturn, TypeVar
 
-from restless_cp.runtime.workers import end_with_parent
+from restless_cp.system.workers import end_with_parent
 
 Answer = TypeVar("Answer")
 

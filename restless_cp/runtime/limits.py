@@ -1,24 +1,28 @@
 """The limits on a computation, and what an engine sees of them."""
 
 import math
-import os
 import re
-import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from fpt.core.types import Array, Stopped, TooLarge
 from restless_cp.errors import InputError, quoted, whole_number
 from restless_cp.keywords import LimitKeywords, filled
+from restless_cp.system.machine import core_count
 from restless_cp.time.values import parse_duration, parse_number
 
-Cancel = tuple[threading.Event, ...]
+
+class Signal(Protocol):
+    def is_set(self) -> bool: ...
+
+
+Cancel = tuple[Signal, ...]
 
 POLL_SECONDS = 0.02
 OUT_OF_TIME = "time: the time limit was reached"
@@ -27,10 +31,6 @@ NOT_NEEDED = "stopped: its answer was no longer needed"
 
 class Halt(Exception):
     """A computation ended without an answer. The message starts with the kind of reason."""
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

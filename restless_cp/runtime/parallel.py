@@ -10,13 +10,14 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from restless_cp.errors import InputError, import_extra, printable, whole_number
 from restless_cp.runtime.forks import on_forks
-from restless_cp.runtime.limits import POLL_SECONDS, Cancel, core_count
+from restless_cp.runtime.limits import POLL_SECONDS, Cancel
+from restless_cp.system.machine import core_count
 
 if TYPE_CHECKING:
     import distributed
@@ -116,23 +117,47 @@ def _on_cluster(
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             remote = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
 
+        pending: set[Any] = set()
+
         def submit(item: Item) -> Any:
-            return client.submit(_unpickled_job, job, remote, pickle.dumps(item), pure=False)
+            future = client.submit(_unpickled_job, job, remote, pickle.dumps(item), pure=False)
+            pending.add(future)
+            return future
+
+        @stack.callback
+        def withdraw() -> None:
+            with suppress(OSError, RuntimeError):  # The client may have closed.
+                if pending:
+                    client.cancel(list(pending))
 
         running = dask.as_completed(
             map(submit, islice(items, _QUEUED_ON_CLUSTER)), loop=client.loop
         )
         stack.callback(running.clear)
         for future in running:
+            pending.remove(future)
             yield future.result()
             running.update([submit(item) for item in islice(items, 1)])
+
+
+class _Withdrawn:
+    """Dask cannot stop a task that runs. It only marks it, also when its client has died."""
+
+    def __init__(self) -> None:
+        self._worker = import_extra("distributed", "dask").get_worker()
+        self._task = self._worker.state.tasks[self._worker.get_current_task()]
+        self._is_set = False
+
+    def is_set(self) -> bool:
+        self._is_set |= self._task.state == "cancelled" or self._worker.status.name == "closed"
+        return self._is_set
 
 
 def _unpickled_job(
     job: Callable[[Shared, Item, Cancel], Answer], shared: Shared, item: bytes
 ) -> Answer:
     # Items travel as bytes because Dask would take a label that looks like a key for one.
-    return job(shared, pickle.loads(item), ())
+    return job(shared, pickle.loads(item), (_Withdrawn(),))
 
 
 def run_jobs(
@@ -145,7 +170,7 @@ def run_jobs(
 ) -> Iterator[Answer]:
     """`job(shared, item, cancel)` for each item, as they finish. `client` may be an address.
 
-    A job that `may_fork` must not use Polars, whose threads a copy of the process lacks.
+    A job that `may_fork` should not use Polars, for which each copy would start a worker.
     """
     if client is not None:
         return _on_cluster(job, shared, iter(items), client)

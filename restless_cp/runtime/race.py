@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from types import TracebackType
 from typing import Generic, Self, TypeVar
 
-from restless_cp.runtime import workers
 from restless_cp.runtime.limits import POLL_SECONDS, Limits
+from restless_cp.system import workers
 
 Answer = TypeVar("Answer")
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from restless_cp.runtime.limits import Control, run_guarded
-from restless_cp.runtime.workers import end_with_parent
+from restless_cp.system.workers import end_with_parent
 
 
 def _import_own_encoders() -> None:
@@ -38,6 +38,7 @@ def serve(parent: int) -> None:
         def emit(self, record: logging.LogRecord) -> None:
             send(("log", record.getMessage()))
 
+    send(("pid", os.getpid()))
     logging.getLogger("fpt").addHandler(Forward())
     logging.getLogger("fpt").setLevel(logging.INFO)
     while True:

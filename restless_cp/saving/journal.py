@@ -2,13 +2,17 @@
 
 import hashlib
 import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from restless_cp.errors import InputError, printable
 from restless_cp.paths.batches import Row
 from restless_cp.results import BatchAnswer
 from restless_cp.storage import documents
+from restless_cp.writing import cannot_write
 
 
 def row_keys(context: object, rows: list[Row]) -> list[str]:
@@ -28,6 +32,48 @@ def to_line(answer: BatchAnswer, key: str) -> dict[str, Any]:
     )
     query = documents.query_to_json(answer.query)
     return {"row": answer.row, **query, **outcome, **documents.stamp("batch"), "key": key}
+
+
+def _lock(stream: IO[bytes]) -> None:
+    """The system frees it when the process ends, however that happens."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        stream.seek(2**31 - 2)  # There a locked byte cannot be read, so it is far from the lines.
+        msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+@contextmanager
+def sole_writer(file: Path) -> Iterator[Callable[[str], None]]:
+    """Gives the function that appends a line. It refuses a file that another run has open."""
+    try:
+        stream = file.open("ab", buffering=0)
+    except OSError as error:
+        raise cannot_write(file, error) from None
+
+    def append(line: str) -> None:
+        left = line.encode("ascii")
+        try:
+            while left:
+                left = left[stream.write(left) :]
+        except OSError as error:
+            raise InputError(f"{cannot_write(file, error)}; --resume goes on from there") from None
+
+    with stream:
+        try:
+            if file.is_file():
+                _lock(stream)
+        except (BlockingIOError, PermissionError):
+            raise InputError(
+                f"another run is still writing {printable(file)}; wait for it, or stop it first"
+            ) from None
+        except OSError:  # Some network file systems have no locks.
+            pass
+        yield append
 
 
 def finished_rows(file: Path, keys: list[str]) -> dict[int, str]:

@@ -2,9 +2,10 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -51,12 +52,21 @@ READ_KEYWORDS = (
 )
 
 
+class Streamed:
+    """A value too large to hold. The function gives its JSON text, piece by piece."""
+
+    def __init__(self, pieces: Callable[[], Iterable[str]]) -> None:
+        self.pieces = pieces
+
+
 def plain(value: Any) -> Any:
     """The value as JSON holds it, with the same field names as in Python."""
     if is_infinite(value):
         return "inf" if not isinstance(value, str) else value
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, Streamed):
+        return json.loads("".join(value.pieces()))
     if isinstance(value, Decimal):  # As a number only if no digit is lost.
         return float(value) if Decimal(repr(float(value))) == value else str(value)
     if isinstance(value, date):
@@ -84,6 +94,29 @@ def dumps(value: object, indent: int | None = None) -> str:
     return json.dumps(plain(value), indent=indent)
 
 
+def pieces(value: object) -> Iterator[str]:
+    """The text of `dumps`, for a value that may hold iterators, as lists, and `Streamed` ones."""
+    if isinstance(value, Streamed):
+        yield from value.pieces()
+    elif isinstance(value, Iterator):
+        yield "["
+        for index, item in enumerate(value):
+            yield ", " * bool(index)
+            yield from pieces(item)
+        yield "]"
+    elif isinstance(value, dict) and _is_lazy(value):
+        for index, (key, item) in enumerate(value.items()):
+            yield f"{', ' if index else '{'}{json.dumps(key)}: "
+            yield from pieces(item)
+        yield "}"
+    else:
+        yield dumps(value)
+
+
+def _is_lazy(content: Mapping[str, object]) -> bool:
+    return any(isinstance(item, Streamed | Iterator) for item in content.values())
+
+
 def is_wider(entry: Mapping[str, Any]) -> bool:
     """Whether a manifest's entry or an answer uses something that version 1 lacks."""
     about = entry.get("graph", entry)
@@ -101,7 +134,8 @@ def stamp(kind: str, is_wider: bool = False) -> dict[str, Any]:
 
 
 def save(file: File, kind: str, content: Mapping[str, Any], is_wider: bool) -> None:
-    write_text(file, [dumps(stamp(kind, is_wider) | dict(content), indent=1), "\n"])
+    document = stamp(kind, is_wider) | dict(content)
+    write_text(file, chain(pieces(document) if _is_lazy(document) else [dumps(document, 1)], "\n"))
 
 
 def require_version(document: object, kind: str, name: str) -> dict[str, Any]:

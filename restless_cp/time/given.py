@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from fpt.core.types import Array
 from restless_cp.errors import InputError, is_missing
+from restless_cp.system.parsing import uses_polars
 from restless_cp.time import stamps, values
 from restless_cp.time.clock import Clock
 
@@ -17,6 +19,18 @@ Column = Array | list[Any]
 
 NO_END = ("", "na", "n/a", "nan", "nat", "null", "none", "inf", "infinity")
 _ISO = re.compile(r"[12]\d{3}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?", re.ASCII)
+
+
+@uses_polars
+def _parse(texts: Sequence[str]) -> stamps.Stamps:
+    from restless_cp.time.text import parse_stamps
+
+    return parse_stamps(texts)
+
+
+@lru_cache
+def _parse_one(text: str) -> object:
+    return _parse([text]).clock.time(0)
 
 
 def encode(times: Array | Sequence[Any]) -> stamps.Stamps:
@@ -30,9 +44,7 @@ def encode(times: Array | Sequence[Any]) -> stamps.Stamps:
             return stamps.from_numpy_times(times)
     listed = times.tolist() if isinstance(times, np.ndarray) else times
     if listed and set(map(type, listed)) <= {str, np.str_}:
-        from restless_cp.time.text import parse_stamps
-
-        return parse_stamps(listed)
+        return _parse(listed)
     return stamps.from_objects(listed)
 
 
@@ -97,9 +109,7 @@ def read_time(time: object, name: str) -> object:
         return time
     if (value := _read_plainly(time)) is not None:
         return value
-    from restless_cp.time.text import parse_stamp
-
     try:
-        return parse_stamp(time)
+        return _parse_one(time)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None

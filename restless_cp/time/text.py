@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
 
 from fpt.core.types import Array
 from restless_cp.errors import BadValue, InputError, quoted
@@ -129,9 +128,3 @@ def parse_stamps(
     if _is_number(text[:1])[0]:
         return _parse_numbers(text, decimal, european)
     return dates.parse_dates(text, date_order)
-
-
-@lru_cache
-def parse_stamp(text: str) -> object:
-    """One time, as a Python value."""
-    return parse_stamps([text]).clock.time(0)

@@ -13,12 +13,16 @@ import signal
 import subprocess
 import sys
 import threading
-from typing import Any
+import time
+from typing import TYPE_CHECKING, Any
 
-from restless_cp.runtime.limits import core_count
+from restless_cp.system.machine import core_count
+
+if TYPE_CHECKING:
+    import psutil
 
 _PR_SET_PDEATHSIG = 1
-_IDLE_SECONDS = 20
+_IDLE_SECONDS, _WATCH_SECONDS = 20, 0.2
 _REUSED_UP_TO = 600 * 2**20
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; "
@@ -32,12 +36,28 @@ _idle: list["Worker"] = []
 _alive: set["Worker"] = set()
 
 
+def _is_descendant(parent: int) -> bool:
+    """A launcher may stand between, as in a virtual environment on Windows."""
+    import psutil
+
+    return any(each.pid == parent for each in psutil.Process().parents())
+
+
+def _watch(parent: int) -> None:
+    while _is_descendant(parent):
+        time.sleep(_WATCH_SECONDS)
+    os._exit(0)
+
+
 def end_with_parent(parent: int) -> None:
-    """CaDiCaL holds the GIL, so only the kernel can end a process whose parent is killed."""
+    """CaDiCaL holds the GIL, so the kernel does this where it can, and else a thread."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if os.getppid() != parent:  # It died before the line above.
+        if os.getppid() == parent:
+            return
+        if not _is_descendant(parent):  # It died before the call above.
             os._exit(0)
+    threading.Thread(target=_watch, args=(parent,), daemon=True).start()
 
 
 def _cause_of_death(status: int) -> str:
@@ -55,6 +75,7 @@ class Worker:
     def __init__(self) -> None:
         self._calls: queue.SimpleQueue[tuple[Any, Replies] | None] = queue.SimpleQueue()
         self._process: subprocess.Popen[bytes] | None = None
+        self._solver: psutil.Process | None = None  # Not `_process`, if that is a launcher.
         self._killed = False
         self._thread = threading.Thread(target=self._attend, daemon=True, name="restless-worker")
         _alive.add(self)
@@ -89,6 +110,8 @@ class Worker:
                         return None
 
     def _exchange(self, call: object, replies: Replies) -> None:
+        import psutil
+
         if self._process is None:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _START, str(os.getpid()), *map(str, sys.path)],
@@ -107,7 +130,19 @@ class Worker:
         kind = ""
         while kind not in ("done", "halt"):
             kind, value = pickle.load(self._process.stdout)
-            replies.put((kind, value))
+            if kind == "pid":
+                self._solver = psutil.Process(value)
+            else:
+                replies.put((kind, value))
+
+    def _end_processes(self) -> None:
+        if self._process is not None:
+            if self._solver and self._solver.pid != self._process.pid:
+                import psutil
+
+                with contextlib.suppress(psutil.Error):
+                    self._solver.kill()
+            self._process.kill()
 
     def _reap(self, patience: float) -> int:
         self._killed = True
@@ -115,7 +150,7 @@ class Worker:
             return 0
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(patience)
-        self._process.kill()
+        self._end_processes()
         for pipe in (self._process.stdin, self._process.stdout):
             with contextlib.suppress(OSError):
                 assert pipe
@@ -130,15 +165,14 @@ class Worker:
         import psutil
 
         try:
-            return psutil.Process(self._process.pid).memory_info().rss if self._process else 0
+            return self._solver.memory_info().rss if self._solver else 0
         except psutil.Error:
             return 0
 
     def kill(self) -> None:
         self._killed = True
         self._calls.put(None)
-        if self._process is not None:
-            self._process.kill()
+        self._end_processes()
         self._thread.join(0.5)
 
 
