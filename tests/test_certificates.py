@@ -6,6 +6,7 @@ from pathlib import Path
 
 import oracle
 import pytest
+from google.protobuf import text_format
 from ortools.sat.python import cp_model
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
@@ -148,7 +149,10 @@ def optimum(question, form):
         with RC2(WCNF(from_string=text)) as solver:
             return None if solver.compute() is None else solver.cost
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    assert model.proto.parse_text_format(text)
+    if hasattr(model.proto, "parse_text_format"):
+        assert model.proto.parse_text_format(text)
+    else:  # Before OR-Tools 9.15, it is a message of protobuf's own.
+        text_format.Parse(text, model.proto)
     solver.parameters.num_workers = 1
     return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
 

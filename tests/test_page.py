@@ -34,7 +34,7 @@ def visit(browser, tmp_path):
         contexts.append(browser.new_context(java_script_enabled=scripts))
         page = contexts[-1].new_page()
         for event in ("console", "pageerror", "dialog"):
-            page.on(event, trouble.append)
+            page.on(event, lambda message: trouble.append(message))
         page.on("request", lambda asked: asked.url == file.as_uri() or trouble.append(asked.url))
         page.goto(file.as_uri())
         return page

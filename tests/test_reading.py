@@ -16,7 +16,7 @@ import openpyxl
 import oracle
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import restless_cp as rc
@@ -322,6 +322,7 @@ def test_a_table_with_a_header_is_read_right_or_refused(
         }
 
 
+@example(65537, 5, 4, 5, False, 0)
 @given(
     st.integers(0, 10**6),
     st.integers(5, 300),

@@ -239,7 +239,7 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
                 arcs
             )
             if children := self._cases[before:]:
-                assert set().union(*(case.origin for case, _ in children)) == self.left
+                assert set().union(*(case.origin for case, *_ in children)) == self.left
                 seen["split"] += 1
         return done
 

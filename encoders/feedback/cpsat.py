@@ -41,13 +41,13 @@ def minimise(progress: Progress, threads: int = 1, seed: int = 0) -> None:
         model.add(cp_model.LinearExpr.weighted_sum(terms, list(weights.values())) >= least)
     size = cp_model.LinearExpr.sum(variables[: len(covering.items)])
     model.minimize(size)
+    model.proto.objective.domain.extend([0, len(covering.items)])
     progress.fresh_cuts.update(covering.first_cuts())
     while not progress.finished:
         for cut in progress.take_cuts():
             _add(model, variables, cut)
         ceiling = progress.ceiling
-        model.proto.objective.domain.clear()
-        model.proto.objective.domain.extend([0, ceiling - 1])
+        model.proto.objective.domain[1] = ceiling - 1
         solver = new_solver(None, threads, seed)
         solver.parameters.linearization_level = 2
         # Each round would repeat these on a model that they do not improve.

@@ -122,7 +122,9 @@ def _beats(pair: tuple[Column, Column], rival: tuple[Column, Column]) -> bool:
     (equal, chance), (rival_equal, _) = _equal_rows(*pair), _equal_rows(*rival)
     if equal > len(pair[0].text) / 2:
         return False
-    if overlap(*pair) >= 0.15 and overlap(*pair) > 3 * overlap(*rival):
+    differs = pair[0].text != pair[1].text  # A name that only a self-loop shares shows nothing.
+    shared = overlap(*(Column(column.text.filter(differs)) for column in pair))
+    if shared >= 0.15 and shared > 3 * overlap(*rival):
         return True
     # Nobody meets themselves, while a time often happens to equal a name.
     return not equal and chance >= 8 and rival_equal >= 3
@@ -131,6 +133,14 @@ def _beats(pair: tuple[Column, Column], rival: tuple[Column, Column]) -> bool:
 def _has_large_stamps(time: Column, names: Sequence[Column]) -> bool:
     """Unix times beside small numbers."""
     return bool(time.numbers.min() >= 1e8 > 100 * max(name.numbers.max() for name in names))
+
+
+def _may_be_luck(time: Column, names: Sequence[Column]) -> bool:
+    """In a few rows of numbers from one range, any two columns may happen to share the most."""
+    if len(time.text) >= 20 or any(column.kind != "number" for column in (time, *names)):
+        return False
+    values = np.concatenate([name.numbers for name in names])
+    return bool(((values.min() <= time.numbers) & (time.numbers <= values.max())).mean() > 0.5)
 
 
 def vertex_pairs(columns: list[Column]) -> list[int]:
@@ -149,7 +159,8 @@ def vertex_pairs(columns: list[Column]) -> list[int]:
     early, late = (first, second), (second, third)
     if _beats(early, late) or _has_large_stamps(third, early):
         return [0]
-    if (_beats(late, early) and not first.is_constant) or _has_large_stamps(first, late):
+    is_shown = _beats(late, early) and not first.is_constant and not _may_be_luck(first, late)
+    if is_shown or _has_large_stamps(first, late):
         return [1]
     return [0, 1]
 
