@@ -29,7 +29,7 @@ from restless_cp.static import StaticGraph
 
 AT_ONCE = 200_000
 """So many edges are prepared and checked sooner than a time limit is noticed."""
-_CHECKING_PER_EDGE = 1e-6  # Seconds that are kept back, to check a set and name its members.
+_CHECKING_PER_EDGE = 2e-6  # Seconds that are kept back, to check a set and name its members.
 
 
 class FeedbackQuestion(ABC):
@@ -70,7 +70,8 @@ class FeedbackQuestion(ABC):
         except Halt as halt:
             return Outcome(engine, lower=0, reason=str(halt), seconds=time.monotonic() - started)
         pool = Pool(self.problem, arrays, outcome)
-        limits = replace(limits, deadline=limits.deadline - _CHECKING_PER_EDGE * len(arrays[1]))
+        kept_back = min(_CHECKING_PER_EDGE * len(arrays[1]), max(limits.seconds_left(), 0) / 2)
+        limits = replace(limits, deadline=limits.deadline - kept_back)
         reason = pool.auto(limits) if name == "auto" else pool.run(name, limits)
         outcome.reason = None if outcome.settled else reason
         fault = None
