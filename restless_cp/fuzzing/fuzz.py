@@ -31,7 +31,8 @@ from restless_cp.storage import documents
 from restless_cp.storage.manifests import Entry, save_disagreement
 from restless_cp.writing import File
 
-_LEFT_OUT = "not applicable: its parameter is large"
+_NOT_APPLICABLE = "not applicable"
+_LEFT_OUT = f"{_NOT_APPLICABLE}: its parameter is large"
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,10 @@ class Disagreement:
 
 @dataclass(frozen=True, repr=False)
 class FuzzReport:
-    """`walk_only` counts instances with a walk and no path, `unknown` runs with no answer."""
+    """`walk_only` counts instances with a walk and no path, `unknown` runs with no answer.
+
+    An engine that does not apply to an instance makes no run.
+    """
 
     instances: int
     yes: int
@@ -130,7 +134,7 @@ def _has_walk(entry: Entry) -> bool:
 def _try(setting: _Setting, index: int, cancel: Cancel) -> tuple[Counter[str], Entry | None]:
     entry = draw_case(setting.problem, setting.seed, index, setting.features, setting.max_vertices)
     outcomes = setting.outcomes(entry, cancel)
-    statuses = [outcome.status for outcome in outcomes if outcome.reason != _LEFT_OUT]
+    statuses = [o.status for o in outcomes if not (o.reason or "").startswith(_NOT_APPLICABLE)]
     counts = Counter(instances=1, unknown=statuses.count(Status.UNKNOWN))
     counts.update([status.value for status in statuses if status is not Status.UNKNOWN][:1])
     counts["walk_only"] = counts["no"] and _has_walk(entry)
