@@ -87,14 +87,16 @@ def is_path(instance: Instance, walk: list[int]) -> bool:
 
 
 def prune(instance: Instance, stop: Array) -> Core:
-    """Drop the arcs that are on no walk from source to target within the hop limit."""
-    forward = fewest_hops(instance, stop)
-    reached = restrict(instance, np.flatnonzero(forward < FAR))
-    forward = forward[reached.origin]
-    mirrored = reverse(reached.instance)
-    backward = np.empty_like(forward)
+    """Drop the arcs that are on no walk from source to target within the hop limit.
+
+    It starts from the target, because most instances hold only what the source reaches.
+    """
+    mirrored = reverse(instance)
+    backward = np.empty(instance.arc_count, np.int32)
     backward[mirrored.origin] = fewest_hops(mirrored.instance, stop)
     del mirrored
-    useful = np.flatnonzero(backward <= instance.max_hops + 1 - forward)
-    core: Derived = reached.then(restrict(reached.instance, useful))
+    leading = restrict(instance, np.flatnonzero(backward < FAR))
+    backward, forward = backward[leading.origin], fewest_hops(leading.instance, stop)
+    useful = np.flatnonzero(forward <= instance.max_hops + 1 - backward)
+    core: Derived = leading.then(restrict(leading.instance, useful))
     return Core(core.instance, core.origin, forward[useful], backward[useful])
