@@ -14,8 +14,7 @@ from encoders.feedback import mip
 from encoders.feedback.covering import Progress
 from encoders.feedback.subset import subset_parts
 from fpt.core.jit import new_flag
-from fpt.feedback import rounding, subset, swapping
-from fpt.feedback.covers import kernelised
+from fpt.feedback import covers, rounding, subset, swapping
 from fpt.feedback.graph import FIXED
 from fpt.feedback.reductions import as_graph, edges_of, reduce
 from restless_cp.engines import pooling, table
@@ -49,13 +48,31 @@ def test_the_cycle_cover_rule_keeps_the_optimum(share):
         graph = static_graph(edges, *query)
         if (node := reduce(subset._labelled(graph.problem, seed), new_flag())) is None:
             continue
-        small = kernelised(node, seed, new_flag())
+        small = covers.kernelised(node, seed, new_flag())
         if len(small.graph.other) < len(node.graph.other):
             shrunk += 1
             members = {graph.labels.names[v] for v in small.taken + least_by_labels(small.graph)}
             assert oracle.is_subset_feedback_set(edges, query[0], members), seed
             assert len(members) == optimum(edges, *query), seed
     assert shrunk > 20
+
+
+def test_rewiring_a_root_that_stays_keeps_the_optimum():
+    """Three neighbours in a triangle are half deleted each, and an optimum needs only two."""
+    with_halves = 0
+    for seed in range(60):
+        edges = with_hubs(seed)[: 18 + seed % 9] + list(combinations([0, 40, 41, 42], 2))
+        problem = subset._labelled(static_graph(edges).problem, seed)
+        graph = as_graph(problem)
+        for root in np.flatnonzero(np.diff(graph.first) > 4).tolist():
+            cover = covers._farthest_cover(graph, root, new_flag())
+            if cover and (after := covers._rewired(graph, root, *cover, np.random.default_rng(0))):
+                status = graph.status.copy()
+                status[root] = FIXED
+                one, other = (each._replace(status=status) for each in (graph, as_graph(after)))
+                assert len(least_by_labels(one)) == len(least_by_labels(other)), seed
+                with_halves += 1 in cover[0]
+    assert with_halves > 10
 
 
 def least_by_labels(graph):

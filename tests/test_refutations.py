@@ -12,6 +12,7 @@ from test_search import costs_of, instances
 
 import restless_cp as rc
 from fpt.core.costs import NEVER, OBJECTIVES, Goal
+from fpt.core.instance import make_instance
 from fpt.core.jit import new_flag
 from fpt.search import attempts, backtrack, rounds, splitting
 from restless_cp.checkers.refutations.checker import KINDS, Checker, Step, check_refutation
@@ -174,6 +175,32 @@ def test_an_invented_lemma_never_deletes_an_arc_of_a_path():
         left = set(zip(*checker.case.arcs, strict=True))
         assert {tuple(c[arc] for c in instance[1:5]) for path in paths for arc in path} <= left
     assert accepted > 200
+
+
+def follows_on_a_chain(*lemmas):
+    """Arc i leads from i to i + 1. Each lemma is `(arc, hops, vertices, hints)`."""
+    ends = np.arange(6)
+    chain = make_instance(
+        ends[:-1], ends[1:], ends[1:], ends[1:], max_wait=np.ones(6), source=0, target=5
+    )
+    checker = Checker(claim_about(chain, "any", np.full(6, NEVER)))
+    try:
+        for arc, hops, used, hints in lemmas:
+            words = [1, arc, hops, 0, len(used), len(hints), *used, *hints]
+            checker.follow(Step("lemmas", np.array(words, np.int64)))
+    except Rejected:
+        return False
+    return True
+
+
+def test_a_hint_is_good_for_one_more_hop_and_no_further():
+    assert follows_on_a_chain((2, 1, [], []), (3, 2, [], [1]))
+    assert not follows_on_a_chain((2, 1, [], []), (3, 3, [], [1]))
+
+
+def test_a_lemma_may_keep_paths_out_of_any_vertex_but_the_source():
+    assert follows_on_a_chain((2, 9, [1], []))
+    assert not follows_on_a_chain((1, 9, [0], []))
 
 
 @pytest.fixture(params=["ordinary", "moments", "grids"])
