@@ -16,7 +16,7 @@ import restless_cp as rc
 from fpt.core.costs import ANY, NEVER, OBJECTIVES, Goal, cost_of
 from fpt.core.jit import new_flag
 from fpt.core.types import UNLIMITED
-from fpt.search import attempts, backtrack, rounds, splitting
+from fpt.search import attempts, backtrack, haggling, rounds, splitting
 from fpt.search.backtrack import FIELDS
 from fpt.search.forest import path_at
 from fpt.search.narrowing import Demands
@@ -211,11 +211,8 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
     monkeypatch.setattr(splitting, "_FACTORS", np.full((3, 1), 1.5))
     if not helped:
         monkeypatch.setattr(splitting, "drop_clashes", lambda arcs, *_: (arcs, 0))
-    affordable, examine, seen = (
-        splitting.Splitter._affordable,
-        splitting.Splitter._examine,
-        Counter(),
-    )
+    affordable, examine = haggling.Haggler.affordable, splitting.Splitter._examine
+    seen, left = Counter(), None
 
     def paths_in(arcs):
         aim, ends = arcs.forward, arcs.forward.head == arcs.forward.target
@@ -225,11 +222,11 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
             if ends[p[-1]] and len(p) <= aim.max_hops
         }
 
-    def checked_affordable(self, arcs, price):
-        left = affordable(self, arcs, price)
-        assert paths_in(left) == paths_in(arcs)
-        seen["priced out"] += len(arcs) - len(left)
-        self.left = set(left.origin)
+    def checked_affordable(self):
+        nonlocal left
+        left = affordable(self)
+        assert paths_in(left) == paths_in(self.arcs)
+        seen["priced out"] += len(self.arcs) - len(left)
         return left
 
     def checked_examine(self, arcs, price):
@@ -239,11 +236,11 @@ def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
                 arcs
             )
             if children := self._cases[before:]:
-                assert set().union(*(case.origin for case, *_ in children)) == self.left
+                assert set().union(*(case.origin for case, *_ in children)) == set(left.origin)
                 seen["split"] += 1
         return done
 
-    monkeypatch.setattr(splitting.Splitter, "_affordable", checked_affordable)
+    monkeypatch.setattr(haggling.Haggler, "affordable", checked_affordable)
     monkeypatch.setattr(splitting.Splitter, "_examine", checked_examine)
     for instance, exists in aimed_instances():
         if len(arcs := two_way(instance).pruned(new_flag())):

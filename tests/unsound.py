@@ -117,13 +117,13 @@ CHANGES = {
     ),
     "search: a budget that no path may use up": (
         SEARCH,
-        "fpt/search/splitting.py",
-        ".sum() > budget:",
-        ".sum() >= budget:",
+        "fpt/search/haggling.py",
+        "cost[arc] > budget:",
+        "cost[arc] >= budget:",
     ),
     "search: an arc that pays twice for its tail": (
         SEARCH,
-        "fpt/search/splitting.py",
+        "fpt/search/haggling.py",
         "back.costs(tariff)) - tariff[instance.tail]",
         "back.costs(tariff))",
     ),

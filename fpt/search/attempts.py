@@ -14,7 +14,7 @@ from fpt.search.splitting import Splitter
 from fpt.search.two_way import TwoWay
 
 # Work per arc at effort 1.
-_SPLITTING, _PROBING = 600, 10
+_SPLITTING, _PROBING = 1200, 10
 _WORTH_TURNING_ROUND = 9
 
 Verdict = tuple[bool, list[int] | None]

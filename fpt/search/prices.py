@@ -1,4 +1,4 @@
-"""Cheapest walks when each vertex has a price, for `negotiation` and `splitting`."""
+"""Cheapest walks when each vertex has a price, for `negotiation` and `haggling`."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ _SURCHARGE = 4
 UNPRICED = 2**62
 
 
-class _Tables(NamedTuple):
+class Tables(NamedTuple):
     low: Array
     high: Array
     cost: Array
@@ -33,8 +33,8 @@ def _has(used: Array, arc: int, vertex: int) -> bool:
 
 
 @lean
-def _cheapest(
-    instance: Instance, tables: _Tables, price: Array, wary: bool, to_target: bool, stop: Array
+def cheapest(
+    instance: Instance, tables: Tables, price: Array, wary: bool, to_target: bool, stop: Array
 ) -> tuple[int, int]:
     """Dijkstra's algorithm over the arcs. Gives the first one into the target, and the work done.
 
@@ -84,7 +84,7 @@ class Market:
     def __init__(self, arcs: TwoWay, stop: Array) -> None:
         count = len(arcs)
         self.instance, self.stop, self.work = arcs.forward, stop, 0
-        self._tables = _Tables(
+        self.tables = Tables(
             *arcs.windows[:2],
             np.empty(count, np.int64),
             np.empty(count, np.int32),
@@ -94,31 +94,23 @@ class Market:
             np.zeros(count, np.bool_),
         )
 
-    def _run(self, price: Array, wary: bool, to_target: bool) -> int:
-        last, work = _cheapest(self.instance, self._tables, price, wary, to_target, self.stop)
-        raise_if_stopped(self.stop)
-        self.work += work + 500
-        return last
-
     def costs(self, price: Array, wary: bool = False) -> Array:
         """For each arc, the cost of the cheapest walk that ends with it, or UNPRICED."""
-        self._run(price, wary, to_target=False)
-        return self._tables.cost
+        work = cheapest(self.instance, self.tables, price, wary, False, self.stop)[1]
+        raise_if_stopped(self.stop)
+        self.work += work + 500
+        return self.tables.cost
 
     def are_paths(self, arcs: Array) -> Array:
         """After wary `costs`: which of the walks to these arcs surely repeat no vertex."""
-        return self._tables.clean[arcs] & (self._tables.cost[arcs] < UNPRICED)
+        return self.tables.clean[arcs] & (self.tables.cost[arcs] < UNPRICED)
 
     def walk_to(self, arc: int) -> Array:
-        parent, arcs = self._tables.parent, []
+        parent, arcs = self.tables.parent, []
         while arc >= 0:
             arcs.append(arc)
             arc = parent.item(arc)
         return np.array(arcs[::-1], np.int64)
-
-    def cheapest_walk(self, price: Array) -> Array:
-        """The arcs of a cheapest walk to the target; none if there is no walk."""
-        return self.walk_to(self._run(price, wary=False, to_target=True))
 
     def visits(self, walk: Array) -> Array:
         return np.bincount(self.instance.head[walk], minlength=self.instance.vertex_count)

@@ -21,6 +21,7 @@ from fpt.search.forest import ARC, PARENT, path_at
 from fpt.search.negotiation import Negotiation
 from fpt.search.probing import Prober
 from fpt.search.proof import Proof
+from fpt.search.splitting import Splitter
 from fpt.search.two_way import two_way
 from fpt.search.unavoidable import drop_clashes
 
@@ -147,3 +148,4 @@ def load_kernels(stop: Array) -> None:
     prober = Prober(two_way(loop), Goal(ANY), np.full(5, NEVER), stop)
     prober.narrow()
     deque(chain(Negotiation(prober).run(1), _drop_clashes(prober)), maxlen=0)
+    Splitter(two_way(loop), stop).decides(1)
