@@ -4,6 +4,8 @@ The formula has no source, so each failure holds for every path that leads to th
 need no solver, because they can be put in front of a way that is already known.
 """
 
+from collections import deque
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -110,6 +112,10 @@ class Prober:
 
     def probe(self, conflicts: int) -> None:
         """Give each arc a way or delete it, within so many conflicts. With 0, call no solver."""
+        deque(self.probing(conflicts), maxlen=0)
+
+    def probing(self, conflicts: int) -> Iterator[None]:
+        """The same, with a pause after each call of the solver."""
         problem, ways, is_hard = self.problem, self.ways, set[int]()
         steps = np.lexsort((hops_from_source(problem.mirrored()), -problem.depart)).tolist()
         for arc in (arc for arc in steps if self.alive[arc] and not ways[arc]):
@@ -126,11 +132,11 @@ class Prober:
                 self._put_before(arc, min(known, key=lambda way: way.hops, default=None))
             elif not onward and high - low <= _WIDEST:
                 self.delete(arc)
-            elif (
-                not conflicts
-                or is_hard.issuperset(onward)
-                or (verdict := self.solve([arc], [arc + 1], conflicts)) is None
-            ):
+            elif not conflicts or is_hard.issuperset(onward):
                 is_hard.add(arc)
-            elif not verdict:
-                self.delete(arc)
+            else:
+                if (verdict := self.solve([arc], [arc + 1], conflicts)) is None:
+                    is_hard.add(arc)
+                elif not verdict:
+                    self.delete(arc)
+                yield
