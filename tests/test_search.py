@@ -205,12 +205,20 @@ def aimed_instances():
                 yield instance._replace(target=target, max_hops=fewest + extra), extra >= 0
 
 
+def split_at_an_entry(vertex, moment, walk, price, best_split=splitting._best_split):
+    """So that an arc lies right on the border between the two cases."""
+    if split := best_split(vertex, moment, walk, price):
+        return split[0], moment[(vertex == split[0]) & (moment <= split[1])].max()
+    return None
+
+
 @pytest.mark.parametrize("helped", [True, False])
 def test_splitting_drops_no_arc_of_a_path(helped, monkeypatch):
     """With few steps on the prices, and without the clashes, there is much to split."""
     monkeypatch.setattr(splitting, "_FACTORS", np.full((3, 1), 1.5))
     if not helped:
         monkeypatch.setattr(splitting, "drop_clashes", lambda arcs, *_: (arcs, 0))
+        monkeypatch.setattr(splitting, "_best_split", split_at_an_entry)
     affordable, examine = haggling.Haggler.affordable, splitting.Splitter._examine
     seen, left = Counter(), None
 
